@@ -1,0 +1,60 @@
+/** Within the 8,192-byte request line of Varnish and nginx. */
+export const MAX_URL_LENGTH = 4096;
+
+/** A URL split without decoding or resolving anything, because caches key on the spelling that was requested. */
+export interface UrlParts {
+  scheme: string;
+  /** Lower case, with the port unless it is the default. */
+  host: string;
+  path: string;
+  /** With its `?`, or empty. */
+  query: string;
+}
+
+export class InvalidUrl extends Error {}
+
+const ABSOLUTE_URL = /^(https?):\/\/([^/?#\\]+)([^?#]*)(\?[^#]*)?/i;
+
+/** Splits a URL that `normaliseUrl` or `normalisePrefix` has returned. */
+export function splitUrl(url: string): UrlParts {
+  const [, scheme, host, path, query = ''] = ABSOLUTE_URL.exec(url) ?? [];
+  if (!scheme || !host) throw new InvalidUrl('must be an absolute http or https URL');
+  return { scheme, host, path: path || '/', query };
+}
+
+/**
+ * Spells a URL as a browser requests it: the origin in canonical form, no fragment, spaces and non-ASCII
+ * characters percent-encoded. Existing escapes keep their letter case, which caches tell apart.
+ */
+export function normaliseUrl(input: string): string {
+  const text = input.trim();
+  if (/\p{Cc}|\p{Cs}/u.test(text)) throw new InvalidUrl('must not contain control characters');
+  const { scheme, host, path, query } = splitUrl(text);
+  if (host.includes('@')) throw new InvalidUrl('must not contain a user name or password');
+  if (!path.startsWith('/') || !URL.canParse(`${scheme}://${host}`)) throw new InvalidUrl('has an invalid host');
+  const url = new URL(`${scheme}://${host}`).origin + (path + query).replace(/[^!-~]+/g, encodeURIComponent);
+  if (url.length > MAX_URL_LENGTH) throw new InvalidUrl(`must be at most ${MAX_URL_LENGTH} characters`);
+  return url;
+}
+
+/** A prefix has no query and no final slash: `https://example.com/blog`, or `https://example.com` for a whole host. */
+export function normalisePrefix(input: string): string {
+  const url = normaliseUrl(input);
+  if (url.includes('?')) throw new InvalidUrl('must not have a query, since a prefix covers every query');
+  if (url.includes('*')) throw new InvalidUrl('must not contain *, since a prefix covers all that is under it');
+  let end = url.length;
+  while (url[end - 1] === '/') end -= 1;
+  return url.slice(0, end);
+}
+
+/** Every prefix that covers a URL, broadest first. Prefixes end on a path boundary: `/blog` spares `/blogger`. */
+export function coveringPrefixes(url: string): string[] {
+  const { scheme, host, path } = splitUrl(url);
+  let prefix = `${scheme}://${host}`;
+  const prefixes = [prefix];
+  for (const segment of path.slice(1).split('/')) {
+    prefix += `/${segment}`;
+    if (segment) prefixes.push(prefix);
+  }
+  return prefixes;
+}
