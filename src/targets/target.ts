@@ -73,3 +73,10 @@ export interface TargetDefinition<Options extends z.ZodObject = z.ZodObject> {
   needsSiteUrl?: boolean;
   create(options: z.output<Options>, context: TargetContext): Target;
 }
+
+/** Types `create`'s options from the schema beside it. */
+export function defineTarget<Options extends z.ZodObject>(
+  definition: TargetDefinition<Options>,
+): TargetDefinition<Options> {
+  return definition;
+}
