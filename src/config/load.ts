@@ -1,0 +1,64 @@
+import { resolve } from 'node:path';
+import type { Config } from './config.ts';
+import { Environment, type Surroundings } from './environment.ts';
+import { ConfigError } from './error.ts';
+import { ensureGeneratedSecrets, type GeneratedSecrets } from './generated-secrets.ts';
+import { redisConfig } from './redis.ts';
+import { readSettings } from './settings.ts';
+import { SITE_VARIABLES, siteFromEnv } from './site-from-env.ts';
+import { buildSites } from './sites.ts';
+import { sitesFromFile } from './sites-from-file.ts';
+
+export { ConfigError };
+
+const DAY_MS = 86_400_000;
+
+export interface LoadOptions extends Surroundings {
+  /** Told of each variable that looks meant for the sidecar and has no effect. */
+  warn?: (message: string) => void;
+  /** Gives the secrets that are not set. By default they are generated once and kept in the data folder. */
+  generatedSecrets?: (dataDir: string) => GeneratedSecrets;
+}
+
+export function loadConfig({ warn, generatedSecrets = ensureGeneratedSecrets, ...surroundings }: LoadOptions): Config {
+  const environment = new Environment(surroundings);
+  const settings = readSettings(environment);
+  const { CONFIG_FILE: file, ADMIN_TOKEN: adminToken } = settings;
+  const redis = redisConfig(settings, environment);
+  const sites = buildSites(file ? sitesFromFile(file, environment) : [siteFromEnv(environment)]);
+  if (adminToken && sites.some(({ secrets }) => secrets.includes(adminToken))) {
+    throw new ConfigError(`${environment.label('ADMIN_TOKEN')}: must differ from the secrets that WordPress holds`);
+  }
+  for (const name of ignoredVariables(environment)) {
+    const reason = file ? 'CONFIG_FILE does not refer to it' : 'it is not a setting, or not one of this EDGE_TYPE';
+    warn?.(`${environment.label(name)} has no effect: ${reason}`);
+  }
+
+  // Secrets are generated last, so that a refused start leaves nothing behind.
+  const dataDir = resolve(environment.cwd, settings.DATA_DIR);
+  return {
+    host: settings.HOST,
+    port: settings.PORT,
+    dataDir,
+    logLevel: settings.LOG_LEVEL,
+    adminToken: adminToken ?? generatedSecrets(dataDir).admin_token,
+    trustedProxies: settings.TRUSTED_PROXIES,
+    redis,
+    windowMs: settings.BATCH_WINDOW_MS,
+    edgeTimeoutMs: settings.EDGE_TIMEOUT_MS,
+    audit: { maxEntries: settings.AUDIT_MAX_ENTRIES, maxAgeMs: settings.AUDIT_MAX_AGE_DAYS * DAY_MS },
+    pageIndex: { maxUrls: settings.PAGE_INDEX_MAX_URLS, ttlMs: settings.PAGE_INDEX_TTL_DAYS * DAY_MS },
+    sites: sites.map((site) =>
+      site.secrets.length > 0 ? site : { ...site, secrets: [generatedSecrets(dataDir).webhook_secret] },
+    ),
+  };
+}
+
+function ignoredVariables(environment: Environment): string[] {
+  const ours = (name: string): boolean =>
+    name.startsWith('EDGE_') || Object.values(SITE_VARIABLES).includes(name.replace(/_FILE$/, ''));
+  return environment
+    .unread()
+    .filter(({ name, inEnvFile }) => ours(name) || (inEnvFile && !name.startsWith('PURGE_SIDECAR_')))
+    .map(({ name }) => name);
+}
