@@ -1,0 +1,105 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar;
+
+use InvalidArgumentException;
+
+/** The settings in force. A constant beats the settings page; a bad value gives way to the default, and is reported. */
+final class Settings
+{
+    public const OPTION = 'purge_sidecar_settings';
+
+    /** @var array<string, string|int|bool> */
+    private array $values = [];
+
+    /** @var array<string, string> */
+    private array $problems = [];
+
+    public function url(): string
+    {
+        return $this->get('url');
+    }
+
+    public function secret(): string
+    {
+        return $this->get('secret');
+    }
+
+    public function tagPrefix(): string
+    {
+        return $this->get('tag_prefix');
+    }
+
+    public function maxTags(): int
+    {
+        return $this->get('max_tags');
+    }
+
+    public function maxHeaderBytes(): int
+    {
+        return $this->get('max_header_bytes');
+    }
+
+    /** A comma or a space. */
+    public function cacheTagSeparator(): string
+    {
+        return $this->get('cache_tag_separator') === 'space' ? ' ' : ',';
+    }
+
+    public function sendsIdsInvolved(): bool
+    {
+        return $this->get('ids_involved');
+    }
+
+    /** In seconds; 0 is off. */
+    public function edgeTtl(): int
+    {
+        return $this->get('edge_ttl');
+    }
+
+    /** Null leaves it to the sidecar. */
+    public function forcesRenderReports(): ?bool
+    {
+        return ['on' => true, 'off' => false][$this->get('report_renders')] ?? null;
+    }
+
+    public static function constantFor(string $name): string
+    {
+        return 'PURGE_SIDECAR_' . strtoupper($name);
+    }
+
+    /** @return string|int|bool */
+    public function get(string $name)
+    {
+        return $this->values[$name] ??= $this->read($name);
+    }
+
+    /** @return string[] What is wrong with the values given, each naming its setting. */
+    public function problems(): array
+    {
+        array_map([$this, 'get'], array_keys(SettingRules::DEFAULTS));
+        return array_values($this->problems);
+    }
+
+    /** @param array<string, string|int|bool> $values Already checked by SettingRules. */
+    public function save(array $values): void
+    {
+        Options::set(self::OPTION, $values + Options::get(self::OPTION));
+        $this->values = $this->problems = [];
+    }
+
+    /** @return string|int|bool */
+    private function read(string $name)
+    {
+        $constant = self::constantFor($name);
+        $given = defined($constant) ? constant($constant) : Options::get(self::OPTION)[$name] ?? null;
+        try {
+            return $given === null ? SettingRules::DEFAULTS[$name] : SettingRules::parse($name, $given);
+        } catch (InvalidArgumentException $problem) {
+            $this->problems[$name] = "$constant {$problem->getMessage()}";
+            return SettingRules::DEFAULTS[$name];
+        }
+    }
+}
