@@ -44,9 +44,9 @@ async function purgeNode(protocol: Protocol, node: URL, batch: Batch, signal: Ab
   return worstOf(outcomes);
 }
 
-function outcomeOf({ hint, detail, ...verdict }: Verdict, answer: Answer, secret?: string): Outcome {
+function outcomeOf({ hint, ...verdict }: Verdict, answer: Answer, secret?: string): Outcome {
   const isPage = answer.headers['content-type']?.includes('html');
-  const body = detail ?? (isPage || verdict.result === 'done' ? '' : answer.body.trim());
+  const body = isPage || verdict.result === 'done' ? '' : answer.body.trim();
   const said = quote(`${answer.status} ${answer.reason}${body && `: ${body}`}`, secret);
   if (verdict.result === 'done' && verdict.purgeId) verdict.purgeId = quote(verdict.purgeId, secret);
   return { ...verdict, status: answer.status, message: hint ? `${hint} (${said})` : said };

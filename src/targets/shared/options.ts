@@ -19,6 +19,10 @@ export const token = text(/^[!-~]+$/, 'a token of printable ASCII without spaces
 export const headerName = text(/^[A-Za-z][\w-]*$/, 'the name of an HTTP header');
 export const method = text(/^[A-Za-z]+$/, 'an HTTP method, such as PURGE').transform((name) => name.toUpperCase());
 
+export const purgePath = text(/^(?:\/[\w@.~-]+)+\/?$/, 'a path, such as /purge').transform((path) =>
+  path.replace(/\/$/, ''),
+);
+
 const lowered = (value: unknown): unknown => (typeof value === 'string' ? value.trim().toLowerCase() : value);
 
 export const oneOf = <const Values extends readonly [string, ...string[]]>(values: Values) =>

@@ -3,7 +3,7 @@ import type { Answer } from './http.ts';
 import { parseHttpDate, retryAfterMs } from './retry-after.ts';
 
 /** What an answer means. The client adds the status, and quotes the edge after `hint`. */
-export type Verdict = { hint?: string; detail?: string } & (
+export type Verdict = { hint?: string } & (
   | { result: 'done'; purgeId?: string; warning?: string }
   | { result: 'throttled'; waitMs?: number }
   | { result: 'retry' | 'blocked' | 'rejected' }
@@ -30,7 +30,7 @@ export function throttled(answer: Answer, otherwiseMs?: number): Verdict {
 export function failure(answer: Answer, credentials: string): Verdict {
   const { status } = answer;
   if (status === 429) return throttled(answer);
-  if (status === 408 || status >= 500) return { result: 'retry' };
+  if (status === 408 || (status >= 500 && status !== 501)) return { result: 'retry' };
   if (status === 401 || status === 403) return blocked(credentials);
   if (status === 413 || status === 414 || status === 431) return REJECTED;
   if (status >= 400) return blocked('The purge was not understood; check the URL and type of the edge');

@@ -1,0 +1,54 @@
+// The edge control plane of parapet-ingress-controller. It journals a purge, and the edges pull it within seconds.
+import { z } from 'zod';
+import { splitUrl } from '../purge/urls.ts';
+import { sender } from './shared/client.ts';
+import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
+import { oneOf, token } from './shared/options.ts';
+import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { SELF_HOSTED_OPTIONS, selfHosted, siteHosts } from './shared/self-hosted.ts';
+import { type Batch, defineTarget, type Target } from './target.ts';
+
+const options = z.strictObject({
+  ...SELF_HOSTED_OPTIONS,
+  secret: token,
+  /** `flush-all` empties the cache of every tenant of the fleet. */
+  global: oneOf(['host', 'flush-all']).default('host'),
+});
+
+export const parapet = defineTarget({
+  options,
+  needsSiteUrl: true,
+  create(settings, context): Target {
+    const { hosts, complete } = siteHosts(context);
+    const byHost = settings.global === 'host';
+    const headers = { authorization: `Bearer ${settings.secret}`, 'content-type': 'application/json' };
+
+    function purgesOf({ kind, items }: Batch): object[] {
+      if (kind === 'tags') return items.map((tag) => ({ scope: 'tag', tag }));
+      if (kind === 'global') return byHost ? hosts.map((host) => ({ scope: 'host', host })) : [{ scope: 'flush-all' }];
+      return items.map(splitUrl).map(({ host, path, query }) => {
+        if (kind === 'urls') return { scope: 'url', host, uri: path + query };
+        return path === '/' ? { scope: 'host', host } : { scope: 'prefix', host, uri: path };
+      });
+    }
+
+    const requests = (batch: Batch): EdgeRequest[] =>
+      purgesOf(batch).map((purge) => ({ method: 'POST', path: '/v1/purges', headers, body: JSON.stringify(purge) }));
+
+    return {
+      ...selfHosted('parapet', settings),
+      batchSizes: { tags: 1, urls: 1, prefixes: 1, ...((!byHost || complete) && { global: 1 }) },
+      globalIsPerHost: byHost,
+      send: sender({ nodes: settings.url, secret: settings.secret, requests, judge }),
+    };
+  },
+});
+
+function judge(answer: Answer, { kind }: Batch): Verdict {
+  const { seq } = jsonOf(answer);
+  if (answer.status === 200 && typeof seq === 'number') return doneWithId(seq);
+  if (answer.status === 400 && /HTTPS server/.test(answer.body)) return blocked('The control plane needs an https URL');
+  if (answer.status === 400 && kind !== 'global') return REJECTED;
+  if (answer.status === 404) return blocked('Purging is off; set CP_PURGE_ENABLED=true on the control plane');
+  return failure(answer, 'The token was refused; it must be the CP_PURGE_ADMIN_TOKEN of the control plane');
+}

@@ -1,0 +1,30 @@
+// What the caches that people run themselves have in common: several nodes, no quota, and purges addressed by Host.
+import { splitUrl } from '../../purge/urls.ts';
+import type { Target, TargetContext } from '../target.ts';
+import type { EdgeRequest } from './http.ts';
+import { gapMs, nodeUrls } from './options.ts';
+
+export const SELF_HOSTED_OPTIONS = { url: nodeUrls, gap_ms: gapMs.default(0) };
+
+export const CHECK_ADDRESS_LIST = "The cache refused the purge; add this machine's address to its purge list";
+
+export function selfHosted(
+  type: string,
+  settings: { url: readonly URL[]; gap_ms: number },
+): Pick<Target, 'type' | 'gapMs' | 'limits' | 'account' | 'caches'> {
+  const caches = settings.url.map((node) => `node:${node.host}`);
+  return { type, gapMs: settings.gap_ms, limits: [], account: caches.join(','), caches };
+}
+
+/** A request for the URL itself, as a visitor would spell it. */
+export function requestFor(url: string, method: string, headers: Record<string, string> = {}): EdgeRequest {
+  const { host, path, query } = splitUrl(url);
+  return { method, path: path + query, headers: { host, ...headers } };
+}
+
+/** The site's hosts that have a name. `complete` is false if it has others, behind a wildcard or for want of a URL. */
+export function siteHosts({ siteUrl, siteAliases }: TargetContext): { hosts: string[]; complete: boolean } {
+  const all = [...new Set([...(siteUrl ? [siteUrl] : []), ...siteAliases].map((url) => splitUrl(url).host))];
+  const hosts = all.filter((host) => !host.startsWith('*.'));
+  return { hosts, complete: siteUrl !== undefined && hosts.length === all.length };
+}
