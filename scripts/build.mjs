@@ -1,18 +1,71 @@
 // Compiles src/ into dist/ and copies the files that the compiler leaves out (Lua, page assets).
-import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync } from 'node:fs';
+// Another process may be starting from dist/ meanwhile, so each file is replaced whole and dist/ is never emptied.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
-const compiler = path('node_modules/typescript/bin/tsc');
-const cli = path('dist/cli/main.js');
+const COMPILER = 'node_modules/typescript/bin/tsc';
+const CLI = 'cli/main.js';
+const STAMP = '.cache/build-stamp';
 
-if (existsSync(compiler) && existsSync(path('src'))) {
-  // Types are checked by `npm run typecheck`; a start should not wait for that.
-  execFileSync(process.execPath, [compiler, '--noCheck', '-p', path('tsconfig.json')], { stdio: 'inherit' });
-  cpSync(path('src'), path('dist'), { recursive: true, filter: (file) => !file.endsWith('.ts') });
-  if (existsSync(cli)) chmodSync(cli, 0o755);
-} else if (!existsSync(cli)) {
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+if (fs.existsSync(COMPILER) && fs.existsSync('src')) {
+  const inputs = ['tsconfig.json', 'scripts/build.mjs', 'node_modules/typescript/package.json'];
+  const sources = digest([...inputs, ...filesIn('src')]);
+  const stamp = () => `${sources} ${digest(filesIn('dist'))}`;
+  if (!fs.existsSync(STAMP) || fs.readFileSync(STAMP, 'utf8') !== stamp()) {
+    if (build()) fs.writeFileSync(STAMP, stamp());
+    else process.exitCode = 1;
+  }
+} else if (!fs.existsSync(join('dist', CLI))) {
   console.error('Nothing is built and TypeScript is not installed. Run `npm ci` with development dependencies first.');
-  process.exit(1);
+  process.exitCode = 1;
+}
+
+function build() {
+  fs.mkdirSync('.cache', { recursive: true });
+  const draft = fs.mkdtempSync('.cache/build-');
+  try {
+    // Types are checked by `npm run typecheck`; a start should not wait for that.
+    const { status } = spawnSync(process.execPath, [COMPILER, '--noCheck', '--outDir', draft], { stdio: 'inherit' });
+    if (status !== 0) return false;
+    fs.cpSync('src', draft, { recursive: true, filter: (file) => !file.endsWith('.ts') });
+    fs.chmodSync(join(draft, CLI), 0o755);
+    publish(draft);
+    return true;
+  } finally {
+    fs.rmSync(draft, { recursive: true, force: true });
+  }
+}
+
+function publish(draft) {
+  const built = new Map(filesIn(draft).map((file) => [join('dist', relative(draft, file)), file]));
+  for (const [destination, file] of built) {
+    fs.mkdirSync(dirname(destination), { recursive: true });
+    fs.renameSync(file, destination);
+  }
+  for (const file of filesIn('dist')) if (!built.has(file)) fs.rmSync(file, { force: true });
+}
+
+function filesIn(folder) {
+  if (!fs.existsSync(folder)) return [];
+  return fs
+    .readdirSync(folder, { withFileTypes: true })
+    .flatMap((entry) => (entry.isDirectory() ? filesIn(join(folder, entry.name)) : join(folder, entry.name)))
+    .sort();
+}
+
+function digest(files) {
+  const hash = createHash('sha256');
+  for (const file of files) {
+    try {
+      hash.update(`${file}\0`).update(fs.readFileSync(file)).update('\0');
+    } catch (error) {
+      if (error.code !== 'ENOENT') throw error; // Another build has just removed an orphan.
+    }
+  }
+  return hash.digest('hex');
 }
