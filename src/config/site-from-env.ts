@@ -1,5 +1,7 @@
+import { TARGET_TYPES } from '../targets/registry.ts';
 import { check, type Path } from './check.ts';
 import type { Environment } from './environment.ts';
+import { ConfigError } from './error.ts';
 import { DRY_RUN, optionNames, type SiteSource, targetType } from './site.ts';
 
 const DEFAULT_TYPE = 'worker';
@@ -15,7 +17,10 @@ export const SITE_VARIABLES: Record<string, string> = {
   report_renders: 'REPORT_RENDERS',
 };
 
-export const optionVariable = (option: string): string => `EDGE_${option.toUpperCase()}`;
+const optionVariable = (option: string): string => `EDGE_${option.toUpperCase()}`;
+
+/** The variables for the options of every target. */
+export const OPTION_VARIABLES = [...new Set(Object.keys(TARGET_TYPES).flatMap(optionNames))].map(optionVariable);
 
 /** The one site, with its one target, that the environment describes. */
 export function siteFromEnv(environment: Environment): SiteSource {
@@ -29,6 +34,10 @@ export function siteFromEnv(environment: Environment): SiteSource {
     .filter(([, value]) => value !== undefined);
   // Any trace of an edge rules out the dry run: a half-set edge must stop the start, not purge nothing.
   const type = chosen ?? (options.length > 0 ? DEFAULT_TYPE : DRY_RUN);
+  if (!chosen && type === DRY_RUN) {
+    const stray = OPTION_VARIABLES.find((variable) => environment.secret(variable));
+    if (stray) throw new ConfigError(`EDGE_TYPE: is required beside ${environment.label(stray)}`);
+  }
 
   const locate = ([key, , option]: Path): string => {
     if (key !== 'targets') return environment.label(SITE_VARIABLES[String(key)] ?? 'SITE_URL');

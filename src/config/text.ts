@@ -9,7 +9,7 @@ const CHUNK_BYTES = 64 * 1024;
 /** Reads UTF-8 or UTF-16, with any line endings. `label` begins each error. */
 export function decodeText(bytes: Uint8Array, label: string): string {
   const encoding = encodingOf(bytes);
-  const text = new TextDecoder(encoding).decode(bytes).replace(/\r+\n?/g, '\n');
+  const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
   const damaged = text.search(/[\0\ufffd]/);
   if (damaged >= 0) {
     const line = text.slice(0, damaged).split('\n').length;

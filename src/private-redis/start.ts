@@ -80,8 +80,7 @@ async function stopLeftover(socket: string, log: Logger): Promise<void> {
   if ((await ask(socket, 'PING', POLL_MS)) === undefined) return;
   log.warn('Stopping the private Redis that an earlier sidecar left behind');
   while ((await ask(socket, 'SHUTDOWN', 1000)) !== undefined) {
-    if (Date.now() > deadline)
-      throw new ConfigError('DATA_DIR: an earlier redis-server still uses it and does not stop');
+    if (Date.now() > deadline) throw new Error('An earlier redis-server still uses DATA_DIR and does not stop');
     await sleep(POLL_MS);
   }
 }
@@ -90,7 +89,7 @@ async function waitUntilReady(redis: RedisProcess, socket: string): Promise<void
   for (const deadline = Date.now() + LOAD_TIMEOUT_MS; Date.now() < deadline; ) {
     if ((await ask(socket, 'PING', 1000))?.startsWith('+PONG')) return;
     const reason = await Promise.race([redis.ended, sleep(POLL_MS)]);
-    if (reason) throw new ConfigError(`The private Redis did not start: ${reason}`);
+    if (reason) throw new Error(`The private Redis did not start: ${reason}`);
   }
-  throw new ConfigError(`The private Redis did not load its data within ${LOAD_TIMEOUT_MS / 1000} s`);
+  throw new Error(`The private Redis did not load its data within ${LOAD_TIMEOUT_MS / 1000} s`);
 }
