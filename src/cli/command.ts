@@ -1,0 +1,32 @@
+import { type ParseArgsConfig, parseArgs } from 'node:util';
+
+export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+/** What each file in commands/ exports. */
+export interface Command {
+  help: string;
+  run(args: string[]): Promise<ExitCode>;
+}
+
+/** The arguments or the input are wrong, and nothing was done. */
+export class UsageError extends Error {}
+
+type Options = NonNullable<ParseArgsConfig['options']>;
+type Parsed<Given extends Options> = ReturnType<typeof parseArgs<{ options: Given; allowPositionals: true }>>;
+
+export function parse<const Given extends Options>(args: string[], options: Given, maxPositionals = 0): Parsed<Given> {
+  try {
+    const parsed = parseArgs({ args, options, allowPositionals: true });
+    const extra = parsed.positionals[maxPositionals];
+    if (extra !== undefined) throw new Error(`Unexpected argument '${extra}'`);
+    return parsed;
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message.split(/\.\s/)[0]}. See --help.`);
+  }
+}
+
+export function wholeNumber(flag: string, value: string, max: number): number {
+  if (/^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= max) return Number(value);
+  throw new UsageError(`${flag} must be a whole number from 1 to ${max}`);
+}
