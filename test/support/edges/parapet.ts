@@ -1,0 +1,38 @@
+// parapet as its source describes it: an edge, and the control plane. Here the edge applies the journal at once.
+import { type Entry, fakeCache, isUnder } from './cache.ts';
+import { jsonBody, type Reply, type Seen, startServer } from './server.ts';
+
+const TOKEN = 'parapet-token-for-tests';
+
+function matcherOf({ scope, tag, host, uri }: Record<string, string>): ((entry: Entry) => boolean) | undefined {
+  const bare = (name: string) => name.toLowerCase().replace(/:\d+$/, '');
+  if (scope === 'flush-all') return () => true;
+  if (scope === 'tag' && tag) return ({ tags }) => tags.includes(tag);
+  if (!host) return undefined;
+  if (scope === 'host') return (entry) => bare(entry.host) === bare(host);
+  if (!uri?.startsWith('/')) return undefined;
+  if (scope === 'url') return (entry) => bare(entry.host) === bare(host) && entry.uri === uri;
+  if (scope === 'prefix') return (entry) => bare(entry.host) === bare(host) && isUnder(entry.uri, uri);
+  return undefined;
+}
+
+export async function startParapet(origin: string, { purgeEnabled = true } = {}) {
+  const cache = fakeCache(origin, (headers) => {
+    const tags = `${headers['cache-tag']}`.split(',').map((tag) => tag.trim());
+    return [...new Set(tags.filter((tag) => tag.length <= 256))].slice(0, 64);
+  });
+  let seq = 0;
+
+  function api(request: Seen): Reply {
+    if (!purgeEnabled || request.path !== '/v1/purges') return { status: 404, body: '404 page not found' };
+    if (request.headers.authorization !== `Bearer ${TOKEN}`) return { status: 401, body: 'unauthorized' };
+    const matcher = request.body.length <= 65_536 && matcherOf(jsonBody(request) ?? {});
+    if (!matcher) return { status: 400, body: 'invalid purge' };
+    cache.purge(matcher);
+    seq += 1;
+    return { status: 200, body: { seq } };
+  }
+
+  const [front, { url, requests }] = await Promise.all([startServer(cache.serve), startServer(api)]);
+  return { url: front.url, requests, env: { EDGE_TYPE: 'parapet', EDGE_URL: url, EDGE_SECRET: TOKEN } };
+}
