@@ -1,0 +1,38 @@
+import { afterAll, expect, test } from 'vitest';
+import { purgeBody } from './support/client.ts';
+import { runEdge } from './support/command.ts';
+import { startOrigin } from './support/origin.ts';
+
+const origin = await startOrigin();
+afterAll(() => origin.close());
+
+test('entries, a purge and its key survive a kill; SIGTERM stops the edge cleanly', async () => {
+  origin.answer = ({ url }) => ({ tags: url.slice(1) });
+  const before = await runEdge({ ORIGIN_URL: origin.url });
+  for (const path of ['/kept', '/purged']) await before.get(path);
+  const body = purgeBody({ tags: ['purged'] });
+  const { purge_id, estimated_completion_ms } = (await before.post(body)).json;
+  expect(estimated_completion_ms).toBe(1000);
+  await before.stop('SIGKILL');
+
+  const after = await runEdge(before.env);
+  expect(await after.get('/kept')).toMatchObject({ cache: 'HIT', text: 'render 1' });
+  expect(await after.get('/purged')).toMatchObject({ cache: 'MISS', text: 'render 3' });
+  expect(await after.post(body)).toMatchObject({ status: 409, json: { purge_id } });
+
+  after.child.kill('SIGTERM');
+  expect(await after.exited).toBe(0);
+  await expect.poll(() => after.get('/').catch(({ code }) => code)).toBe('ECONNREFUSED');
+});
+
+test('every bad setting is named, and the edge does not start', async () => {
+  const edge = await runEdge({ ORIGIN_URL: 'localhost:80', EDGE_SECRET: ' ', PORT: '80a' });
+  expect(await edge.exited).toBe(1);
+  expect(edge.output()).toMatch(/^PORT must .*\nORIGIN_URL must .*\nEDGE_SECRET is required\n$/);
+});
+
+test('a port in use is named', async () => {
+  const edge = await runEdge({ ORIGIN_URL: origin.url, PORT: new URL(origin.url).port });
+  expect(await edge.exited).toBe(1);
+  expect(edge.output()).toContain(`cannot start on PORT ${edge.env.PORT}`);
+});
