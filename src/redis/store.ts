@@ -1,0 +1,78 @@
+import { readFileSync } from 'node:fs';
+import { type RedisClient, serverFor } from './connect.ts';
+
+export interface Script {
+  name: string;
+  source: string;
+}
+
+const PRELUDE = new URL('prelude.lua', import.meta.url);
+
+/** Joins Lua files into one script, after prelude.lua. The last file names it. */
+export function loadScript(base: string, ...files: string[]): Script {
+  const parts = [PRELUDE, ...files.map((file) => new URL(file, base))];
+  return { name: `script:${parts.at(-1)}`, source: parts.map((part) => readFileSync(part, 'utf8')).join('\n') };
+}
+
+/** Redis could not do what was asked. Asking again later is the remedy. */
+export class StoreUnavailable extends Error {
+  static from(error: unknown): StoreUnavailable {
+    if (error instanceof StoreUnavailable) return error;
+    // Only the message is kept: ioredis attaches the command to its errors, and AUTH carries the password.
+    const message = error instanceof Error ? error.message : String(error);
+    return new StoreUnavailable(/\bOOM\b/.test(message) ? 'Redis is full' : `Redis is unavailable: ${message}`);
+  }
+}
+
+/** Lua cannot tell an empty list from an empty object, and no script means the object. */
+function emptyAsList(_key: string, value: unknown): unknown {
+  return typeof value === 'object' && value !== null && Object.keys(value).length === 0 ? [] : value;
+}
+
+/** One connection, and the names of this installation's keys. */
+export class Store {
+  /** The braces keep every key in one slot of a Cluster, so that one script can record a change for all targets. */
+  readonly root: string;
+  readonly #client: RedisClient;
+  #connectionFault = 'not connected';
+
+  constructor(client: RedisClient, prefix: string) {
+    this.#client = client;
+    this.root = `{${prefix}}`;
+    client.on('error', ({ message }: Error) => {
+      this.#connectionFault = message || 'not connected';
+    });
+    client.on('ready', () => {
+      this.#connectionFault = 'the connection was lost';
+    });
+  }
+
+  key(...parts: string[]): string {
+    return [this.root, ...parts].join(':');
+  }
+
+  async use<Result>(command: (client: RedisClient) => Promise<Result>): Promise<Result> {
+    try {
+      if (this.#client.status !== 'ready') throw new Error(this.#connectionFault);
+      return await command(this.#client);
+    } catch (error) {
+      throw StoreUnavailable.from(error);
+    }
+  }
+
+  /** Scripts take one JSON value and return one. */
+  async run<Result>(script: Script, args: object): Promise<Result> {
+    const commands = this.#client as unknown as Record<string, (root: string, args: string) => Promise<string>>;
+    if (!commands[script.name]) this.#client.defineCommand(script.name, { numberOfKeys: 1, lua: script.source });
+    const reply = await this.use(async () => commands[script.name]?.(this.key(''), JSON.stringify(args)));
+    return JSON.parse(reply ?? 'null', emptyAsList);
+  }
+
+  /** Fails unless that many replicas hold every write made so far on this connection. */
+  waitForReplicas(wanted: number, timeoutMs: number): Promise<void> {
+    return this.use(async (client) => {
+      const held = await (await serverFor(client, this.root)).wait(wanted, timeoutMs);
+      if (held < wanted) throw new Error(`${held} of the ${wanted} required replicas confirmed the write`);
+    });
+  }
+}
