@@ -1,0 +1,50 @@
+import type { Logger } from 'pino';
+import type { Config } from '../config/config.ts';
+import { loadScript, type Store } from '../redis/store.ts';
+import { type AuditEntry, type AuditRecord, toEntry } from './entry.ts';
+
+const PAGE_SIZE = 500;
+const noticeScript = loadScript(import.meta.url, 'append.lua', 'notice.lua');
+const trimScript = loadScript(import.meta.url, 'trim.lua');
+
+/** What was purged and why: a Redis stream, bounded in length and age. */
+export class AuditLog {
+  readonly #store: Store;
+  readonly #limits: Config['audit'];
+  readonly #log: Logger;
+
+  constructor(store: Store, limits: Config['audit'], log: Logger) {
+    this.#store = store;
+    this.#limits = limits;
+    this.#log = log;
+  }
+
+  /** For append.lua, so that a script can finish a batch and log it in one step. */
+  appendArguments(record: AuditRecord): object {
+    return { record: JSON.stringify(record), maxEntries: this.#limits.maxEntries };
+  }
+
+  /** Something that an operator should know. It is also a warning in the process log, should Redis not take it. */
+  notice(notice: Omit<AuditRecord, 'outcome'>): void {
+    this.#log.warn({ site: notice.site, target: notice.target }, notice.message);
+    this.#store.run(noticeScript, this.appendArguments({ ...notice, outcome: 'notice' })).catch(() => undefined);
+  }
+
+  /** Newest first, from just before the entry with the id `before`. */
+  async *entries(before?: string): AsyncGenerator<AuditEntry> {
+    for (let end = before ? `(${before}` : '+'; ; ) {
+      const page = await this.#store.use((redis) =>
+        redis.xrevrange(this.#store.key('audit'), end, '-', 'COUNT', PAGE_SIZE),
+      );
+      for (const [id, [, record = '']] of page) {
+        yield toEntry(id, Number.parseInt(id, 10), JSON.parse(record));
+        end = `(${id}`;
+      }
+      if (page.length < PAGE_SIZE) return;
+    }
+  }
+
+  async dropExpired(): Promise<void> {
+    await this.#store.run(trimScript, { maxAgeMs: this.#limits.maxAgeMs });
+  }
+}

@@ -1,0 +1,39 @@
+import { toTag } from '../purge/tags.ts';
+import { coveringPrefixes } from '../purge/urls.ts';
+import type { AuditEntry } from './entry.ts';
+
+export interface AuditFilter {
+  /** With or without the prefix of its site or blog. */
+  tag?: string;
+  /** Normalised. Also finds the prefixes that cover it. */
+  url?: string;
+  /** Finds what this post's changes caused, under whichever tags. */
+  post?: number;
+  /** Text anywhere in the items, the causes or the answer. */
+  q?: string;
+  site?: string;
+  target?: string;
+  outcome?: AuditEntry['outcome'];
+}
+
+function names(tags: readonly string[], tag: string): boolean {
+  return tags.some((candidate) => candidate === tag || candidate.endsWith(`:${tag}`));
+}
+
+export function matcher({ tag, url, post, q, site, target, outcome }: AuditFilter): (entry: AuditEntry) => boolean {
+  const wantedTag = tag && toTag(tag);
+  const prefixes = url ? coveringPrefixes(url) : [];
+  const text = q?.toLowerCase();
+  const mentions = ({ tags, urls, prefixes, causes, message, purge_id }: AuditEntry): string =>
+    [...tags, ...urls, ...prefixes, ...causes, message, purge_id].join('\n').toLowerCase();
+
+  return (entry) =>
+    (!site || entry.site === site) &&
+    (!target || entry.target === target) &&
+    (!outcome || entry.outcome === outcome) &&
+    // A purge that absorbed the tag names it among its causes.
+    (!wantedTag || names(entry.tags, wantedTag) || (entry.absorbed > 0 && names(entry.causes, wantedTag))) &&
+    (!url || entry.urls.includes(url) || entry.prefixes.some((prefix) => prefixes.includes(prefix))) &&
+    (!post || names([...entry.causes, ...entry.tags], `post:${post}`)) &&
+    (!text || mentions(entry).includes(text));
+}

@@ -1,0 +1,3 @@
+allow_when_full()
+append_audit(args)
+return 'null'

@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { v4 as uuid } from 'uuid';
+import { StoreUnavailable } from '../redis/store.ts';
+import { type Attempt, send, settle } from './attempt.ts';
+import { newBatchKey, type StoredBatch } from './batch.ts';
+import type { Context } from './context.ts';
+import type { QueueName } from './items.ts';
+import type { Lane } from './lane.ts';
+import { lookUp } from './lookup.ts';
+import { scripts } from './scripts.ts';
+
+/** How long a lane waits for a sender that has died. */
+const LEASE_MS = 4000;
+const RENEW_MS = 1000;
+/** A process that was frozen for longer after a claim may have lost the lane, and with it its turn in the limits. */
+const CLAIM_GOOD_FOR_MS = 2000;
+const POLL_MS = { least: 20, most: 250 };
+
+/** URLs and tags take turns, so that a backlog of one does not delay the other. */
+const ORDERS: readonly QueueName[][] = [
+  ['global', 'site', 'prefixes', 'tags', 'urls'],
+  ['global', 'site', 'prefixes', 'urls', 'tags'],
+];
+
+type Claim =
+  | { next: 'stop' }
+  | { next: 'wait'; waitMs: number; behindUpstream: boolean }
+  | { next: 'send'; batch: StoredBatch; flushedAt: number };
+
+export interface DrainSignals {
+  /** Begin no further request. */
+  stop: AbortSignal;
+  /** Give up on the request under way. */
+  abandon: AbortSignal;
+}
+
+/**
+ * Sends a lane's work until none is left, and returns the number of attempts. A lease lets one drain run at a time,
+ * across all sidecars, so starting one too many is harmless.
+ */
+export async function drain(context: Context, lane: Lane, signals: DrainSignals): Promise<number> {
+  const { store, windowMs, edgeTimeoutMs } = context;
+  const holder = uuid();
+  const setLease = (ms: number): Promise<unknown> =>
+    store.run(scripts.lease, { key: lane.rules.key, holder, ms }).catch(() => undefined);
+  const pause = (ms: number): Promise<unknown> => sleep(ms, null, { signal: signals.stop }).catch(() => undefined);
+  // Often enough to learn of a new window before it ends.
+  const pollMs = Math.min(Math.max(windowMs / 2, POLL_MS.least), POLL_MS.most);
+  let turn = 0;
+  let unsettled: Attempt | undefined;
+
+  async function attempt(batch: StoredBatch, flushedAt: number): Promise<Attempt> {
+    const started = performance.now();
+    const request = new AbortController();
+    const abandon = (): void => request.abort(signals.abandon.reason);
+    const deadline = setTimeout(
+      () => request.abort(new DOMException('no answer in time', 'TimeoutError')),
+      edgeTimeoutMs,
+    );
+    signals.abandon.addEventListener('abort', abandon);
+    try {
+      const outcome = lane.rules.queues[batch.queue]?.lookup
+        ? await lookUp(context, lane, batch, flushedAt)
+        : await send(lane, batch, request.signal);
+      return { batch, outcome, tookMs: performance.now() - started };
+    } finally {
+      clearTimeout(deadline);
+      signals.abandon.removeEventListener('abort', abandon);
+    }
+  }
+
+  /** Returns whether there is more to do. */
+  async function step(): Promise<boolean> {
+    if (!unsettled) {
+      const asked = performance.now();
+      const claim = await store.run<Claim>(scripts.claim, {
+        lane: lane.rules,
+        holder,
+        turn,
+        order: ORDERS[turn % ORDERS.length]?.filter((queue) => lane.rules.queues[queue]),
+        leaseMs: LEASE_MS,
+        sendMs: CLAIM_GOOD_FOR_MS + edgeTimeoutMs,
+        batchKey: newBatchKey(),
+      });
+      if (claim.next === 'stop') return false;
+      if (claim.next === 'wait') await pause(Math.min(claim.waitMs, claim.behindUpstream ? 50 : pollMs));
+      if (claim.next === 'wait' || performance.now() - asked > CLAIM_GOOD_FOR_MS) return true;
+      turn += 1;
+      unsettled = await attempt(claim.batch, claim.flushedAt);
+    }
+    await settle(context, lane, unsettled);
+    unsettled = undefined;
+    return true;
+  }
+
+  const renewal = setInterval(() => setLease(LEASE_MS), RENEW_MS);
+  try {
+    while (!signals.stop.aborted) {
+      try {
+        if (!(await step())) return turn;
+      } catch (error) {
+        if (!(error instanceof StoreUnavailable)) throw error;
+        await pause(POLL_MS.most);
+      }
+    }
+    await setLease(0);
+    return turn;
+  } finally {
+    clearInterval(renewal);
+  }
+}

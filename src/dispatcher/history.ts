@@ -1,0 +1,84 @@
+// When each item last changed. A render that began before then may be stored after the purge.
+import type { SiteConfig } from '../config/config.ts';
+import type { Change } from '../purge/purge.ts';
+import { coveringPrefixes } from '../purge/urls.ts';
+import type { Store } from '../redis/store.ts';
+import { GLOBAL, kindOf, type QueueName, toPurge } from './items.ts';
+import { scripts } from './scripts.ts';
+import { siteItem } from './widening.ts';
+
+const KEEP_MS = 60 * 60_000;
+
+interface Page {
+  url: string;
+  tags: readonly string[];
+}
+
+interface HistoryReply {
+  now: number;
+  /** Changes up to this time have been dropped, for their age or their number. */
+  forgottenAt: number;
+  repeatedUpTo: number;
+  changedAt: (string | false)[];
+}
+
+export function keepsHistory(site: SiteConfig): boolean {
+  return site.reportRenders || site.secondPurgeMs > 0;
+}
+
+export function historyMember(queue: QueueName, value: string): string {
+  return `${kindOf(queue)} ${value}`;
+}
+
+export class History {
+  readonly #store: Store;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  /** For each page, the time of the last remembered change that covers it, or 0. */
+  async lastChanges(
+    site: SiteConfig,
+    pages: readonly Page[],
+  ): Promise<{ now: number; forgottenAt: number; times: number[] }> {
+    const memberLists = pages.map(({ url, tags }) => [
+      historyMember(GLOBAL.queue, GLOBAL.value),
+      historyMember('urls', url),
+      ...coveringPrefixes(url).map((prefix) => historyMember('prefixes', prefix)),
+      ...tags.map((tag) => historyMember('tags', tag)),
+    ]);
+    const members = [...new Set(memberLists.flat())];
+    const { now, forgottenAt, changedAt } = await this.#read(site, members);
+    const timeOf = new Map(members.map((member, index) => [member, Number(changedAt[index])]));
+    const times = memberLists.map((list) => Math.max(...list.map((member) => timeOf.get(member) ?? 0)));
+    return { now, forgottenAt, times };
+  }
+
+  /** Drops old changes, and hands those whose second purge is due to `repeat`. */
+  async sweep(site: SiteConfig, repeat: (changes: Change[]) => Promise<unknown>): Promise<void> {
+    const { now, forgottenAt, repeatedUpTo } = await this.#read(site, []);
+    if (site.secondPurgeMs === 0) return;
+    const siteKey = this.#store.key('site', site.name);
+    const upTo = now - site.secondPurgeMs;
+    const members = await this.#store.use((redis) =>
+      redis.zrangebyscore(`${siteKey}:changed`, `(${repeatedUpTo}`, upTo),
+    );
+    if (repeatedUpTo < forgottenAt && forgottenAt <= upTo) {
+      members.push(historyMember('site', siteItem(site).value));
+    }
+    if (members.length === 0) return;
+    await repeat(
+      members.map((member) => {
+        const [queue, value = ''] = member.split(' ');
+        return { cause: 'second-purge', ...toPurge(queue as QueueName, [value]) };
+      }),
+    );
+    await this.#store.use((redis) => redis.hset(siteKey, 'repeatedUpTo', upTo));
+  }
+
+  #read(site: SiteConfig, items: string[]): Promise<HistoryReply> {
+    const siteKey = this.#store.key('site', site.name);
+    return this.#store.run(scripts.history, { siteKey, items, keepMs: KEEP_MS + site.secondPurgeMs });
+  }
+}

@@ -1,0 +1,45 @@
+// Tags on an edge that knows none: a batch of tags becomes the URLs that were reported with them.
+import type { Outcome } from '../targets/target.ts';
+import { originOf, type StoredBatch } from './batch.ts';
+import type { Context } from './context.ts';
+import { announceFolds, type Fold } from './folds.ts';
+import { GLOBAL, type QueueName } from './items.ts';
+import type { Lane } from './lane.ts';
+import { scripts } from './scripts.ts';
+import type { Work } from './site-work.ts';
+import { siteItem } from './widening.ts';
+
+const CAUSES_KEPT = 5;
+
+/** `flushedAt` is when the edge was last emptied: pages that the index missed before then are gone. */
+export async function lookUp(context: Context, lane: Lane, batch: StoredBatch, flushedAt: number): Promise<Outcome> {
+  const { site } = lane;
+  const { changedAt, lastDue, causes } = originOf(batch.notes);
+  const forward = async (queue: QueueName, values: string[]): Promise<void> => {
+    const cause = causes.slice(0, CAUSES_KEPT).join(',');
+    const work: Work = { queue, values, causes: values.map(() => cause), express: values };
+    const stamp = { changedAt, serial: batch.serial, due: batch.due, lastDue: Math.min(lastDue, batch.horizon - 1) };
+    announceFolds(context, lane, await context.store.run<Fold[]>(scripts.forward, { lane: lane.rules, work, stamp }));
+  };
+
+  const wholeSite = batch.values.includes(siteItem(site).value);
+  const gap = await context.pageIndex.gapSince(site.name, flushedAt);
+  const canFlush = lane.everything.complete && lane.everything.items.includes(GLOBAL);
+  if (canFlush && (gap || wholeSite)) {
+    await forward(GLOBAL.queue, [GLOBAL.value]);
+    return { result: 'done', message: `Widened to the whole site${gap ? `, because the page index ${gap}` : ''}.` };
+  }
+
+  let count = 0;
+  for await (const urls of context.pageIndex.urls(site.name, wholeSite ? 'all' : batch.values)) {
+    await forward('urls', urls);
+    count += urls.length;
+  }
+  return {
+    result: 'done',
+    message: `The page index has ${count} ${count === 1 ? 'URL' : 'URLs'} for these tags.`,
+    warning:
+      gap &&
+      `The page index ${gap}, and this edge has no broad purge. Pages that it lacks stay cached until they expire.`,
+  };
+}

@@ -1,0 +1,108 @@
+-- Takes or renews a lane's lease, and gives its holder the next batch that may be sent or the time to wait.
+local lane = args.lane
+local lease_key = lane.key .. ':lease'
+
+-- A failing batch holds its queue back, so that an outage merges work. Once it has failed for this long, it may be
+-- the batch and not the edge that is at fault, and another may pass it.
+local STUCK_MS = 60000
+local MAX_STUCK = 3
+-- The rest of a batch goes to the oldest items, so that bulk work is never starved.
+local EXPRESS_SHARE = 0.8
+
+local function pick(key, size, ready_by)
+  local values, picked = {}, {}
+  local function take(candidates)
+    for _, value in ipairs(candidates) do
+      if #values < size and not picked[value] then
+        picked[value] = true
+        values[#values + 1] = value
+      end
+    end
+  end
+  -- A batch of one cannot be shared, so every fifth is left to the oldest item.
+  local express = size > 1 and math.floor(size * EXPRESS_SHARE) or (args.turn % 5 == 4 and 0 or 1)
+  if redis.call('ZCOUNT', key, '-inf', ready_by) > size then
+    take(redis.call('ZREVRANGEBYSCORE', key .. ':express', ready_by, '-inf', 'LIMIT', 0, express))
+  end
+  take(redis.call('ZRANGEBYSCORE', key, '-inf', ready_by, 'LIMIT', 0, size))
+  return values
+end
+
+local function cut(queue, ready_by, horizon)
+  local key = lane.key .. ':' .. queue
+  local values = pick(key, lane.queues[queue].size, ready_by)
+  local notes = call_with('HMGET', key .. ':notes', values)
+  local due, finished = NEVER, {}
+  for index, score in ipairs(call_with('ZMSCORE', key, values)) do
+    due = math.min(due, tonumber(score))
+    -- An item with a later change that an upstream target has yet to confirm must go out again after it.
+    local _, _, last_due = read_note(notes[index])
+    if last_due < horizon then
+      finished[#finished + 1] = values[index]
+    else
+      redis.call('ZADD', key, horizon, values[index])
+      redis.call('ZADD', key .. ':express', 'XX', 'GT', horizon, values[index])
+    end
+  end
+  remove_items(key, finished)
+  return {
+    key = args.batchKey, queue = queue, values = values, notes = notes, due = due, horizon = horizon,
+    serial = number_at(lane.siteKey, 'serial'), cutAt = now, attempts = 0, notBefore = 0,
+  }
+end
+
+local function begin(batch)
+  batch.attempts = batch.attempts + 1
+  redis.call('HSET', lane.key .. ':batches', batch.key, cjson.encode(batch))
+  spend(lane.queues[batch.queue].limits, #batch.values, batch.key .. ':' .. batch.attempts, now + args.sendMs)
+  return cjson.encode({ next = 'send', batch = batch, flushedAt = number_at(lane.key, 'flushedAt') })
+end
+
+local function may_cut(queue, waiting)
+  if lane.queues[queue].lookup and redis.call('ZCARD', lane.key .. ':urls') >= lane.maxPending then return false end
+  for _, batch in ipairs(waiting) do
+    if queue == 'global' or now - batch.cutAt < STUCK_MS then return false end
+  end
+  return #waiting < MAX_STUCK
+end
+
+allow_when_full()
+local holder = redis.call('GET', lease_key)
+if holder and holder ~= WAKING and holder ~= args.holder then return cjson.encode({ next = 'stop' }) end
+if is_paused(lane.key) or watermark(lane.key) == NEVER then
+  redis.call('DEL', lease_key)
+  return cjson.encode({ next = 'stop' })
+end
+redis.call('SET', lease_key, args.holder, 'PX', args.leaseMs)
+
+local horizon = NEVER
+for _, upstream in ipairs(lane.upstream) do horizon = math.min(horizon, watermark(upstream)) end
+local ready_by = math.min(now, horizon - 1)
+local edge_free_at = math.max(number_at(lane.key, 'nextSendAt'), tonumber(redis.call('GET', lane.holdKey)) or 0)
+local batches = read_batches(lane.key)
+table.sort(batches, function(a, b) return a.notBefore < b.notBefore end)
+
+local wake_at = NEVER
+local function is_time(queue, items, not_before)
+  local rules = lane.queues[queue]
+  local at = math.max(not_before, rules.lookup and 0 or edge_free_at, allowed_at(rules.limits, items))
+  wake_at = math.min(wake_at, at)
+  return at <= now
+end
+
+for _, queue in ipairs(args.order) do
+  local waiting = {}
+  for _, batch in ipairs(batches) do
+    if batch.queue == queue then
+      if is_time(queue, #batch.values, batch.notBefore) then return begin(batch) end
+      waiting[#waiting + 1] = batch
+    end
+  end
+  local key = lane.key .. ':' .. queue
+  local due = first_in(key)
+  if due < horizon and may_cut(queue, waiting) then
+    local items = math.min(lane.queues[queue].size, redis.call('ZCOUNT', key, '-inf', math.max(due, ready_by)))
+    if is_time(queue, items, due) then return begin(cut(queue, ready_by, horizon)) end
+  end
+end
+return cjson.encode({ next = 'wait', waitMs = wake_at - now, behindUpstream = horizon <= now })
