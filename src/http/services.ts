@@ -1,0 +1,19 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { AuditLog } from '../audit/audit-log.ts';
+import type { Config } from '../config/config.ts';
+import type { Dispatcher } from '../dispatcher/dispatcher.ts';
+import type { PageIndex } from '../page-index/page-index.ts';
+import type { Ownership } from '../purge/ownership.ts';
+
+/** What routes are built on. */
+export interface Services {
+  config: Config;
+  dispatcher: Dispatcher;
+  audit: AuditLog;
+  pageIndex: PageIndex;
+  ownership: Ownership;
+}
+
+export type App = FastifyInstance<Server, IncomingMessage, ServerResponse, FastifyBaseLogger, ZodTypeProvider>;

@@ -1,0 +1,41 @@
+// Which site a request is about, and which URLs are that site's to purge.
+import type { SiteConfig } from '../config/config.ts';
+import { addressesOf, type Ownership } from '../purge/ownership.ts';
+import { InvalidUrl, normalisePrefix, normaliseUrl } from '../purge/urls.ts';
+import { badField } from './refusal.ts';
+
+/** The name may be left out when there is only one site. */
+export function siteNamed(sites: readonly SiteConfig[], name: string | undefined): SiteConfig {
+  const site = name === undefined && sites.length === 1 ? sites[0] : sites.find((candidate) => candidate.name === name);
+  if (!site) throw badField('site', `must be one of: ${sites.map((candidate) => candidate.name).join(', ')}`);
+  return site;
+}
+
+/** Throws `InvalidUrl` with the reason. A path alone is taken as one on the site's host. */
+export function ownUrl(ownership: Ownership, site: SiteConfig, input: string): string {
+  return owned(ownership, site, normaliseUrl(absolute(site, input)));
+}
+
+export function ownPrefix(ownership: Ownership, site: SiteConfig, input: string): string {
+  const prefix = owned(ownership, site, normalisePrefix(absolute(site, input)));
+  if (ownership.reachesOthers(site, prefix)) throw new InvalidUrl('would take in another site');
+  return prefix;
+}
+
+/** Turns an `InvalidUrl` into a 400 that names the field. */
+export function inField(field: string, read: () => string): string {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InvalidUrl ? badField(field, error.message) : error;
+  }
+}
+
+function absolute({ url }: SiteConfig, input: string): string {
+  return url && /^\/(?!\/)/.test(input) ? new URL(url).origin + input : input;
+}
+
+function owned(ownership: Ownership, site: SiteConfig, url: string): string {
+  if (ownership.ownsUrl(site, url)) return url;
+  throw new InvalidUrl(`is not this site's, whose addresses are ${addressesOf(site).join(', ')}`);
+}
