@@ -6,7 +6,7 @@ sub purge_tags {
         if (std.ban("obj.http.X-Ids-Involved ~ #" + regsub(req.url, "^/@@purgebyid/", "") + "#")) {
             return (synth(200, "Ban added"));
         }
-        return (synth(400, std.ban_error()));
+        return (synth(400, "Cannot ban: " + std.ban_error()));
     }
 }
 

@@ -45,7 +45,7 @@ sub ban_prefix {
         " && obj.http.X-Ban-Url ~ (?i)^" + req.http.X-Prefix + "([/?]|$)")) {
         return (synth(200, "Prefix banned"));
     }
-    return (synth(400, std.ban_error()));
+    return (synth(400, "Cannot ban: " + std.ban_error()));
 }
 
 sub purge_softly {

@@ -14,6 +14,7 @@ const PURGED = /Successful purge|^\s*(?:\{\s*"Key"|<\?xml[^>]*>\s*<status>\s*<Ke
 /** nginx's built-in error page, as against a 404 from WordPress that a server with no purge rule relays. */
 const OWN_404 = /^(?:<html>\s*<head><title>404 Not Found<\/title>|$)/;
 const NO_RULE = 'nginx has no purge rule for this URL, so nothing was purged; see deploy/nginx';
+const CRASH = "If this goes on: Debian 12's nginx crashes on a same-location proxy_cache_purge; use a separate one";
 
 const options = z.strictObject({
   ...SELF_HOSTED_OPTIONS,
@@ -41,7 +42,12 @@ export const nginx = defineTarget({
     return {
       ...selfHosted('nginx', settings),
       batchSizes: { urls: 1 },
-      send: sender({ nodes: settings.url, requests: ({ items }) => items.flatMap(requestsFor), judge }),
+      send: sender({
+        nodes: settings.url,
+        requests: ({ items }) => items.flatMap(requestsFor),
+        judge,
+        resetHint: location ? undefined : CRASH,
+      }),
     };
   },
 });

@@ -19,6 +19,7 @@ export const varnishPurgeById = defineTarget({
     return varnishTarget(settings, context, {
       type: 'varnish-purgebyid',
       tagsPerBatch: 1,
+      tagPath: settings.purge_path,
       tagRequests: (tags) =>
         tags.map((tag) => {
           if (!PLAIN_ID.test(tag)) throw new UnsendableItem('An id may hold only letters, digits and _ : -');

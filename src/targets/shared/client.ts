@@ -12,6 +12,8 @@ export interface Protocol {
   secret?: string;
   /** Set where requests count against a quota, so that none is sent beyond those the dispatcher counted. */
   metered?: boolean;
+  /** A known cause of a connection that the edge drops. */
+  resetHint?: string;
   /** `base` is the path of the node's URL, without a final slash. */
   requests(batch: Batch, base: string): EdgeRequest[];
   judge(answer: Answer, batch: Batch): Verdict;
@@ -23,7 +25,7 @@ export class UnsendableItem extends Error {}
 export function sender(protocol: Protocol): Target['send'] {
   return async (batch, signal) => {
     const outcomes = protocol.nodes.map(async (node): Promise<Outcome> => {
-      const outcome = await purgeNode(protocol, node, batch, signal).catch((error) => faultOf(error, signal));
+      const outcome = await purgeNode(protocol, node, batch, signal).catch((error) => faultOf(error, signal, protocol));
       return protocol.nodes.length > 1 ? { ...outcome, message: `${node.host}: ${outcome.message}` } : outcome;
     });
     return worstOf(await Promise.all(outcomes));
@@ -60,12 +62,13 @@ function quote(text: string, secret?: string): string {
   return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH)}…` : line;
 }
 
-function faultOf(error: NodeJS.ErrnoException, signal: AbortSignal): Outcome {
+function faultOf(error: NodeJS.ErrnoException, signal: AbortSignal, { resetHint }: Protocol): Outcome {
   if (error instanceof UnsendableItem) return { result: 'rejected', message: error.message };
   if (signal.aborted) return { result: 'retry', message: 'The edge did not answer in time' };
   const cause = quote(error.message || `${error.code}`);
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY|^EPROTO$/.test(error.code ?? '')) {
     return { result: 'blocked', message: `TLS failed; check the edge's URL and certificate (${cause})` };
   }
-  return { result: 'retry', message: `No answer from the edge: ${cause}` };
+  const hint = resetHint && error.code === 'ECONNRESET' ? `. ${resetHint}` : '';
+  return { result: 'retry', message: `No answer from the edge: ${cause}${hint}` };
 }

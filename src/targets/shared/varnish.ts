@@ -1,7 +1,7 @@
 // Varnish has no purge API: the VCL defines one. The two Varnish targets differ only in how they send tags.
 import type { PurgeKind } from '../../purge/purge.ts';
 import type { Batch, Target, TargetContext } from '../target.ts';
-import { sender } from './client.ts';
+import { sender, UnsendableItem } from './client.ts';
 import type { Answer, EdgeRequest } from './http.ts';
 import { flag, method } from './options.ts';
 import { blocked, DONE, failure, REJECTED, type Verdict } from './outcomes.ts';
@@ -26,6 +26,8 @@ interface Dialect {
   type: string;
   tagsPerBatch: number;
   tagRequests(tags: readonly string[]): Pick<EdgeRequest, 'path' | 'headers'>[];
+  /** Where the VCL takes tags in the path, so that no URL under it can be purged. */
+  tagPath?: string;
   urlHeaders?: Record<string, string>;
 }
 
@@ -37,10 +39,18 @@ export function varnishTarget(
   const { hosts, complete } = siteHosts(context);
   const [host] = hosts;
 
+  function urlRequest(url: string): EdgeRequest {
+    const request = requestFor(url, settings.method, dialect.urlHeaders);
+    if (dialect.tagPath && request.path.startsWith(`${dialect.tagPath}/`)) {
+      throw new UnsendableItem(`Varnish would read a URL under ${dialect.tagPath} as a tag`);
+    }
+    return request;
+  }
+
   function requests({ kind, items }: Batch): EdgeRequest[] {
     if (kind === 'global') return hosts.map((each) => requestFor(`http://${each}/`, 'BAN'));
     if (kind === 'prefixes') return items.map((prefix) => requestFor(prefix, 'BAN'));
-    if (kind === 'urls') return items.map((url) => requestFor(url, settings.method, dialect.urlHeaders));
+    if (kind === 'urls') return items.map(urlRequest);
     return dialect
       .tagRequests(items)
       .map(({ path, headers }) => ({ method: settings.method, path, headers: { ...(host && { host }), ...headers } }));
@@ -59,13 +69,13 @@ export function varnishTarget(
 }
 
 function judge(answer: Answer, { kind }: Batch): Verdict {
-  if (answer.status === 200) {
-    if (CONFIRMATIONS[kind].test(answer.reason)) return DONE;
-    return blocked(
-      `The VCL has no rule that purges ${kind === 'global' ? 'a host' : kind} this way; see deploy/varnish`,
-    );
+  const noRule = blocked(`The VCL has no rule for this purge (${kind}), so it was not done; see deploy/varnish`);
+  if (answer.status === 200) return CONFIRMATIONS[kind].test(answer.reason) ? DONE : noRule;
+  if (answer.status === 400) {
+    // An origin may answer 400 to a method that it does not know. Varnish's own 400 has no headers.
+    const fromVarnish = Object.keys(answer.headers).length === 0 || answer.reason.startsWith('Cannot ban');
+    return kind === 'urls' || (fromVarnish && kind !== 'global') ? REJECTED : noRule;
   }
-  if (answer.status === 400 && kind !== 'global') return REJECTED;
   if (answer.status === 405) return blocked(`${CHECK_ADDRESS_LIST}, and check that the VCL has a purge rule`);
   return failure(answer, CHECK_ADDRESS_LIST);
 }

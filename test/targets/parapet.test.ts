@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { startParapet } from '../support/edges/parapet.ts';
+import { evictedBy, outcomeOf, startOrigin, targetFor } from './support.ts';
+
+const origin = await startOrigin();
+const edge = await startParapet(origin.url);
+const PAGES = ['/', 'https://www.blog.test/', 'https://tenant.test/'];
+
+it("keeps global to the site's hosts", async () => {
+  const target = targetFor(edge.env, {}, { siteAliases: ['https://www.blog.test'] });
+  expect(await evictedBy(edge, PAGES, () => target.purge('global'))).toEqual(PAGES.slice(0, 2));
+});
+
+it('flushes every tenant only when asked by name', async () => {
+  const target = targetFor(edge.env, { global: 'flush-all' });
+  expect(target.globalIsPerHost).toBe(false);
+  expect(await evictedBy(edge, PAGES, () => target.purge('global'))).toEqual(PAGES);
+});
+
+it('leaves global to the site tag when it cannot name every host', () => {
+  expect(targetFor(edge.env, {}, { siteAliases: ['https://*.blog.test'] }).batchSizes.global).toBeUndefined();
+});
+
+it('journals a purge at every replica of the control plane', async () => {
+  const replicas = [await startParapet(origin.url), await startParapet(origin.url)];
+  const target = targetFor(edge.env, { url: replicas.map(({ env }) => env.EDGE_URL) });
+  expect(await target.purge('tags', ['post:1'])).toMatchObject({ result: 'done', purgeId: '1' });
+  for (const { requests } of replicas) expect(requests).toMatchObject([{ body: '{"scope":"tag","tag":"post:1"}' }]);
+});
+
+it('says how to turn purging on, and which token it takes', async () => {
+  const off = await startParapet(origin.url, { purgeEnabled: false });
+  expect(await targetFor(off.env).purge('global')).toMatchObject({
+    result: 'blocked',
+    message: expect.stringContaining('CP_PURGE_ENABLED'),
+  });
+  expect(await targetFor(edge.env, { secret: 'wrong' }).purge('global')).toMatchObject({
+    result: 'blocked',
+    message: expect.stringContaining('CP_PURGE_ADMIN_TOKEN'),
+  });
+});
+
+it.each([
+  [{ status: 200, body: 'A page' }, 'blocked'],
+  [{ status: 400, body: 'invalid purge' }, 'rejected'],
+  [{ status: 400, body: 'Client sent an HTTP request to an HTTPS server.' }, 'blocked'],
+])('%j is %s', async (reply, result) => {
+  expect(await outcomeOf(edge.env, reply)).toMatchObject({ result });
+});
