@@ -16,7 +16,8 @@ export async function describeWorker(
   const { outputFiles } = await build({ entryPoints: [main], bundle: true, format: 'esm', write: false });
   const secure = origin.protocol === 'https:';
   const address = `${origin.hostname}:${origin.port || (secure ? 443 : 80)}`;
-  const https = { certificateHost: origin.hostname, tlsOptions: { trustBrowserCas: true } };
+  // Miniflare's schema drops `https`, and speaks plain HTTP, unless `http` fails to parse.
+  const tls = { http: null, https: { certificateHost: origin.hostname, tlsOptions: { trustBrowserCas: true } } };
   return {
     name: config.name,
     modules: [{ type: 'ESModule', path: 'index.js', contents: outputFiles[0]?.text }],
@@ -25,7 +26,7 @@ export async function describeWorker(
     d1Databases: [config.d1_databases[0].binding],
     r2Buckets: [config.r2_buckets[0].binding],
     // As on a route of a zone: whatever the Worker fetches goes to the origin, with the visitor's Host.
-    outboundService: { external: secure ? { address, https } : { address, http: {} } },
+    outboundService: { external: { address, ...(secure ? tls : { http: {} }) } },
   };
 }
 

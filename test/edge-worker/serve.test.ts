@@ -1,4 +1,9 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { freePort, scratchDir } from '../support/processes.ts';
 import { purgeBody } from './support/client.ts';
 import { runEdge } from './support/command.ts';
 import { startOrigin } from './support/origin.ts';
@@ -23,6 +28,19 @@ test('entries, a purge and its key survive a kill; SIGTERM stops the edge cleanl
   after.child.kill('SIGTERM');
   expect(await after.exited).toBe(0);
   await expect.poll(() => after.get('/').catch(({ code }) => code)).toBe('ECONNREFUSED');
+});
+
+test('an https origin is reached over TLS', async () => {
+  const pem = join(scratchDir('tls'), 'origin.pem');
+  const selfSigned = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=origin -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', [...selfSigned.split(' '), '-keyout', pem, '-out', pem], { stdio: 'ignore' });
+  const identity = { key: readFileSync(pem), cert: readFileSync(pem) };
+  const port = await freePort();
+  const server = createServer(identity, ({ headers }, response) => response.end(headers.host));
+  server.listen(port, '127.0.0.1').unref();
+  const edge = await runEdge({ ORIGIN_URL: `https://127.0.0.1:${port}`, SSL_CERT_FILE: pem });
+  expect(await edge.get('/')).toMatchObject({ status: 200, text: 'example.com' });
+  await edge.stop();
 });
 
 test('every bad setting is named, and the edge does not start', async () => {
