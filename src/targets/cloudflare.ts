@@ -3,11 +3,11 @@ import { z } from 'zod';
 import { PURGE_KINDS } from '../purge/purge.ts';
 import { splitUrl } from '../purge/urls.ts';
 import { sender } from './shared/client.ts';
+import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
 import { blocked, doneWithId, failure, REJECTED, throttled, type Verdict } from './shared/outcomes.ts';
 import { boundedWait } from './shared/retry-after.ts';
-import { siteHosts } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type RateLimit, type Target } from './target.ts';
 
 /** From developers.cloudflare.com/cache/how-to/purge-cache/. An account's zones on one plan share these. */
@@ -49,7 +49,7 @@ export const cloudflare = defineTarget({
   options,
   create(settings, context): Target {
     const { url, secret, zone_id, plan, batch_size: size } = settings;
-    const { hosts, complete } = siteHosts(context);
+    const hosts = siteHosts(context);
     const byHost = settings.global === 'host';
     const tokenMs = Math.ceil(60_000 / quota(settings, 'requests_per_minute'));
 
@@ -68,7 +68,7 @@ export const cloudflare = defineTarget({
     const urls = quota(settings, 'url_batch_size');
     return {
       type: 'cloudflare',
-      batchSizes: { tags: size, prefixes: size, urls, ...((!byHost || complete) && { global: 1 }) },
+      batchSizes: { tags: size, prefixes: size, urls, ...((!byHost || hosts.length > 0) && { global: 1 }) },
       globalIsPerHost: byHost,
       gapMs: settings.gap_ms,
       limits: limitsOf(settings),

@@ -2,10 +2,11 @@
 import { z } from 'zod';
 import { splitUrl } from '../purge/urls.ts';
 import { sender } from './shared/client.ts';
+import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { oneOf, token } from './shared/options.ts';
 import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
-import { SELF_HOSTED_OPTIONS, selfHosted, siteHosts } from './shared/self-hosted.ts';
+import { SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
 const options = z.strictObject({
@@ -19,7 +20,7 @@ export const parapet = defineTarget({
   options,
   needsSiteUrl: true,
   create(settings, context): Target {
-    const { hosts, complete } = siteHosts(context);
+    const hosts = siteHosts(context);
     const byHost = settings.global === 'host';
     const headers = { authorization: `Bearer ${settings.secret}`, 'content-type': 'application/json' };
 
@@ -37,7 +38,7 @@ export const parapet = defineTarget({
 
     return {
       ...selfHosted('parapet', settings),
-      batchSizes: { tags: 1, urls: 1, prefixes: 1, ...((!byHost || complete) && { global: 1 }) },
+      batchSizes: { tags: 1, urls: 1, prefixes: 1, global: 1 },
       globalIsPerHost: byHost,
       send: sender({ nodes: settings.url, secret: settings.secret, requests, judge }),
     };

@@ -2,11 +2,12 @@
 import { z } from 'zod';
 import { splitUrl } from '../purge/urls.ts';
 import { sender, UnsendableItem } from './shared/client.ts';
+import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { flag, headerName, oneOf } from './shared/options.ts';
-import { blocked, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { blocked, DONE, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
 import { decodeBytes } from './shared/paths.ts';
-import { SELF_HOSTED_OPTIONS, selfHosted, siteHosts } from './shared/self-hosted.ts';
+import { SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
 /** What a header cannot carry or Go cannot parse, to which Tavern would answer 200 and purge nothing. */
@@ -26,11 +27,16 @@ export const tavern = defineTarget({
   options,
   needsSiteUrl: true,
   create(settings, context): Target {
-    const { hosts, complete } = siteHosts(context);
+    const hosts = siteHosts(context);
     const { scheme, query_in_key: queryInKey } = settings;
 
     /** `key` is the path and query as stored, where that differs from the request's. */
-    function purge(type: 'file' | 'dir', host: string, path: string, key = path, soft = settings.soft): EdgeRequest {
+    function purge(
+      type: 'file' | 'dir',
+      host: string,
+      path: string,
+      { key = path, soft = settings.soft } = {},
+    ): EdgeRequest {
       // Any other spelling of hard, even with a space, is silently soft.
       const headers: EdgeRequest['headers'] = { host, [settings.header]: soft ? type : `${type},hard` };
       if (key !== path || scheme !== 'http') headers['i-x-store-url'] = `${scheme}://${host}${key}`;
@@ -42,19 +48,20 @@ export const tavern = defineTarget({
       const asRequested = purge(type, host, path + query);
       const decoded = decodeBytes(path);
       if (queryInKey || (decoded === path && !query)) return [asRequested];
-      const asDecoded = UNPARSABLE.test(decoded) ? [] : [purge(type, host, path, decoded)];
+      const asDecoded = UNPARSABLE.test(decoded) ? [] : [purge(type, host, path, { key: decoded })];
       if (queryInKey === undefined) return [asRequested, ...asDecoded];
       if (asDecoded.length === 0) throw new UnsendableItem('Tavern cannot parse this URL once it is decoded');
       return asDecoded;
     }
 
     function requests({ kind, items }: Batch): EdgeRequest[] {
-      if (kind === 'global') return hosts.map((host) => purge('dir', host, '/'));
+      // The last resort must not be a soft directory purge, which some settings of Tavern turn into nothing.
+      if (kind === 'global') return hosts.map((host) => purge('dir', host, '/', { soft: false }));
       return items.map(splitUrl).flatMap(({ host, path, query }) => {
         if (kind === 'urls') return stored('file', host, path, query);
         if (path === '/') return [purge('dir', host, '/')];
         // A hard directory purge is a plain string prefix: `/blog` would take `/blogger`, `/blog?` takes only queries.
-        const queries = queryInKey === false ? [] : [purge('dir', host, path, `${path}?`, false)];
+        const queries = queryInKey === false ? [] : [purge('dir', host, path, { key: `${path}?`, soft: false })];
         return [...stored('dir', host, `${path}/`), ...stored('file', host, path), ...queries];
       });
     }
@@ -63,22 +70,18 @@ export const tavern = defineTarget({
       ...selfHosted('tavern', settings),
       batchSizes: { urls: 1, prefixes: 1, global: 1 },
       globalIsPerHost: true,
-      send: sender({ nodes: settings.url, requests, judge: (...args) => judge(...args, complete) }),
+      send: sender({ nodes: settings.url, requests, judge }),
     };
   },
 });
 
-function judge(answer: Answer, { kind }: Batch, knowsAllHosts: boolean): Verdict {
+function judge(answer: Answer, { kind }: Batch): Verdict {
   const { status, headers, body } = answer;
   if (headers['x-server'] === 'local-plugin') {
     return blocked("Tavern took the site's host for its own admin API; the site needs a host name of its own");
   }
-  const done: Verdict =
-    kind === 'global' && !knowsAllHosts
-      ? { result: 'done', warning: 'Tavern cannot purge a wildcard host; list each host as an alias of the site' }
-      : { result: 'done' };
-  if (status === 200 && jsonOf(answer).message === 'success') return done;
-  if (status === 404 && !body && headers['content-type']?.includes('json')) return { ...done, hint: 'Not cached' };
+  if (status === 200 && jsonOf(answer).message === 'success') return DONE;
+  if (status === 404 && !body && headers['content-type']?.includes('json')) return { ...DONE, hint: 'Not cached' };
   if (status === 200 && !body && kind !== 'urls') {
     return { result: 'done', warning: "Tavern holds nothing for this host; if it should, check the site's URL" };
   }

@@ -7,18 +7,15 @@ const edge = await startParapet(origin.url);
 const PAGES = ['/', 'https://www.blog.test/', 'https://tenant.test/'];
 
 it("keeps global to the site's hosts", async () => {
-  const target = targetFor(edge.env, {}, { siteAliases: ['https://www.blog.test'] });
+  const target = targetFor(edge.env, {}, { siteAliases: ['https://www.blog.test', 'https://*.blog.test'] });
   expect(await evictedBy(edge, PAGES, () => target.purge('global'))).toEqual(PAGES.slice(0, 2));
+  expect(edge.requests.filter(({ body }) => body.includes('*'))).toEqual([]);
 });
 
 it('flushes every tenant only when asked by name', async () => {
   const target = targetFor(edge.env, { global: 'flush-all' });
   expect(target.globalIsPerHost).toBe(false);
   expect(await evictedBy(edge, PAGES, () => target.purge('global'))).toEqual(PAGES);
-});
-
-it('leaves global to the site tag when it cannot name every host', () => {
-  expect(targetFor(edge.env, {}, { siteAliases: ['https://*.blog.test'] }).batchSizes.global).toBeUndefined();
 });
 
 it('journals a purge at every replica of the control plane', async () => {

@@ -13,6 +13,7 @@ describe('hard and soft', () => {
     ['urls', { soft: true }, 'file', 'STALE'],
     ['prefixes', {}, 'dir,hard', 'MISS'],
     ['prefixes', { soft: true }, 'dir', 'STALE'],
+    ['global', { soft: true }, 'dir,hard', 'MISS'],
   ])('%s with %o is sent as %s', async (kind, options, type, state) => {
     const edge = await tavern();
     await visit(edge.url, page('/a/b'));
@@ -63,13 +64,6 @@ describe('answers', () => {
   it('warns when Tavern holds nothing for the host', async () => {
     const outcome = await targetFor((await tavern()).env).purge('global');
     expect(outcome).toMatchObject({ result: 'done', warning: expect.stringContaining('holds nothing') });
-  });
-
-  it('warns that global cannot reach a wildcard host', async () => {
-    const edge = await tavern();
-    await visit(edge.url, page('/'));
-    const outcome = await targetFor(edge.env, {}, { siteAliases: ['https://*.blog.test'] }).purge('global');
-    expect(outcome).toMatchObject({ result: 'done', warning: expect.stringContaining('wildcard') });
   });
 
   it.each([

@@ -1,6 +1,6 @@
 // What the caches that people run themselves have in common: several nodes, no quota, and purges addressed by Host.
 import { splitUrl } from '../../purge/urls.ts';
-import type { Target, TargetContext } from '../target.ts';
+import type { Target } from '../target.ts';
 import type { EdgeRequest } from './http.ts';
 import { gapMs, nodeUrls } from './options.ts';
 
@@ -20,11 +20,4 @@ export function selfHosted(
 export function requestFor(url: string, method: string, headers: Record<string, string> = {}): EdgeRequest {
   const { host, path, query } = splitUrl(url);
   return { method, path: path + query, headers: { host, ...headers } };
-}
-
-/** The site's hosts that have a name. `complete` is false if it has others, behind a wildcard or for want of a URL. */
-export function siteHosts({ siteUrl, siteAliases }: TargetContext): { hosts: string[]; complete: boolean } {
-  const all = [...new Set([...(siteUrl ? [siteUrl] : []), ...siteAliases].map((url) => splitUrl(url).host))];
-  const hosts = all.filter((host) => !host.startsWith('*.'));
-  return { hosts, complete: siteUrl !== undefined && hosts.length === all.length };
 }

@@ -2,10 +2,11 @@
 import type { PurgeKind } from '../../purge/purge.ts';
 import type { Batch, Target, TargetContext } from '../target.ts';
 import { sender, UnsendableItem } from './client.ts';
+import { siteHosts } from './hosts.ts';
 import type { Answer, EdgeRequest } from './http.ts';
 import { flag, method } from './options.ts';
 import { blocked, DONE, failure, REJECTED, type Verdict } from './outcomes.ts';
-import { CHECK_ADDRESS_LIST, requestFor, SELF_HOSTED_OPTIONS, selfHosted, siteHosts } from './self-hosted.ts';
+import { CHECK_ADDRESS_LIST, requestFor, SELF_HOSTED_OPTIONS, selfHosted } from './self-hosted.ts';
 
 export const VARNISH_OPTIONS = {
   ...SELF_HOSTED_OPTIONS,
@@ -36,7 +37,7 @@ export function varnishTarget(
   context: TargetContext,
   dialect: Dialect,
 ): Target {
-  const { hosts, complete } = siteHosts(context);
+  const hosts = siteHosts(context);
   const [host] = hosts;
 
   function urlRequest(url: string): EdgeRequest {
@@ -61,7 +62,7 @@ export function varnishTarget(
     batchSizes: {
       tags: dialect.tagsPerBatch,
       urls: 1,
-      ...(settings.bans && { prefixes: 1, ...(complete && { global: 1 }) }),
+      ...(settings.bans && { prefixes: 1, ...(host && { global: 1 }) }),
     },
     globalIsPerHost: true,
     send: sender({ nodes: settings.url, requests, judge }),
