@@ -80,13 +80,16 @@ export const fastly = defineTarget({
   },
 });
 
-function judge(answer: Answer, { kind }: Batch): Verdict {
+function judge(answer: Answer, { kind, items }: Batch): Verdict {
   const body = jsonOf(answer);
-  const values = Object.values(body);
   if (answer.status === 200) {
     if (body.status === 'ok') return doneWithId(body.id);
-    const isIdMap = values.length > 0 && values.every((id) => typeof id === 'string');
-    if (kind === 'tags' && isIdMap) return doneWithId(values[0]);
+    // Keys are answered with a map of purge ids. An error is a map too, with `msg` in it.
+    const ids = Object.values(body);
+    const isError = ['msg', 'error', 'status'].some((name) => name in body && !items.includes(name));
+    if (kind === 'tags' && ids.length > 0 && !isError && ids.every((id) => typeof id === 'string')) {
+      return doneWithId(ids[0]);
+    }
   }
   if (answer.status === 429) {
     const resetAt = Number(answer.headers['fastly-ratelimit-reset']) * 1000;
@@ -94,7 +97,7 @@ function judge(answer: Answer, { kind }: Batch): Verdict {
   }
   if (answer.status === 400 && kind !== 'global') return REJECTED;
   // A URL's own host picks the service, so this is a host that Fastly does not serve.
-  if (answer.status === 404 && kind === 'urls' && values.length > 0) return REJECTED;
+  if (answer.status === 404 && kind === 'urls' && Object.keys(body).length > 0) return REJECTED;
   if (answer.status === 404) return blocked('Fastly has no such service; check the service id and the URL');
   const scope = kind === 'global' ? 'purge_all' : 'purge_select';
   return failure(answer, `Fastly refused the token; check that it has the ${scope} scope for this service`);

@@ -18,7 +18,7 @@ const CRASH = "If this goes on: Debian 12's nginx crashes on a same-location pro
 
 const options = z.strictObject({
   ...SELF_HOSTED_OPTIONS,
-  method: method.default('PURGE'),
+  method: method.optional(),
   /** The separate location, such as `/purge`. Unset for purges on the page's own location. */
   purge_path: purgePath.optional(),
 });
@@ -26,14 +26,15 @@ const options = z.strictObject({
 export const nginx = defineTarget({
   options,
   create(settings): Target {
-    const { purge_path: location } = settings;
+    // The usual separate location has $request_method in its key, and would answer PURGE with "not cached".
+    const { purge_path: location, method = location ? 'GET' : 'PURGE' } = settings;
 
     function requestsFor(url: string): EdgeRequest[] {
       const { host, path, query } = splitUrl(url);
       // A separate location usually captures the decoded path. If the key is $request_uri, it takes two encodings.
       const paths = location ? new Set([path, path.replaceAll('%', '%25')]) : [path];
       return [...paths].map((spelling) => ({
-        method: settings.method,
+        method,
         path: pathUnder(location ?? '', spelling) + query,
         headers: { host },
       }));

@@ -54,6 +54,7 @@ describe('answers', () => {
 
   it.each([
     ['tags', { status: 200, body: 'A page' }, 'blocked'],
+    ['tags', { status: 200, body: { msg: 'Hello' } }, 'blocked'],
     ['urls', { status: 200, body: { msg: 'Hello' } }, 'blocked'],
     ['tags', { status: 400, body: { msg: 'Bad key' } }, 'rejected'],
     ['tags', { status: 404, body: { msg: 'No such service' } }, 'blocked'],

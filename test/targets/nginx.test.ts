@@ -16,6 +16,11 @@ const stock = await runNginx((port, cacheDir) => {
     add_header X-Cache $upstream_cache_status;
     ${server('raw-key.test', '$request_uri', purge())}
     ${server('decoded-key.test', '$uri$is_args$args', purge())}
+    ${server(
+      'method-key.test',
+      '$request_method$request_uri',
+      purge().replace('$1', () => '$request_method$1'),
+    )}
     ${server('refused.test', '$request_uri', purge('deny all;'))}
     ${server('no-rule.test', '$request_uri', 'location = /mime.types { root /etc/nginx; }')}`;
 });
@@ -28,9 +33,12 @@ describe('a separate location that captures the decoded path', () => {
     for (const url of pages) expect(await evictedBy(stock, pages, () => separate.purge('urls', [url]))).toEqual([url]);
   });
 
-  it('can be called with GET', async () => {
-    const pages = ['http://raw-key.test/a'];
-    const target = targetFor(env, { purge_path: '/purge', method: 'GET' });
+  it.each([
+    ['method-key.test', undefined],
+    ['raw-key.test', 'PURGE'],
+  ])('purges at %s with the method %s', async (host, method) => {
+    const pages = [`http://${host}/a`];
+    const target = targetFor(env, { purge_path: '/purge', method });
     expect(await evictedBy(stock, pages, () => target.purge('urls', pages))).toEqual(pages);
   });
 
