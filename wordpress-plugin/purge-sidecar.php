@@ -19,5 +19,6 @@ if (!defined('ABSPATH')) {
 }
 
 require_once __DIR__ . '/autoload.php';
+require_once __DIR__ . '/purge-functions.php';
 
 PurgeSidecar\Plugin::boot(__FILE__);

@@ -21,18 +21,17 @@ final class Options
      * Leaves alone what a newer plugin has stored.
      *
      * @param array<string, mixed> $value
+     * @return bool Whether the database changed.
      */
-    public static function set(string $name, array $value): void
+    public static function set(string $name, array $value): bool
     {
         if (self::isNewer($name)) {
-            return;
+            return false;
         }
         $value['format'] = self::FORMAT;
-        if (is_multisite()) {
-            update_network_option(get_main_network_id(), $name, $value);
-        } else {
-            update_option($name, $value, true);
-        }
+        return is_multisite()
+            ? update_network_option(get_main_network_id(), $name, $value)
+            : update_option($name, $value, true);
     }
 
     public static function isNewer(string $name): bool

@@ -27,6 +27,11 @@ final class Settings
         return $this->get('secret');
     }
 
+    public function isComplete(): bool
+    {
+        return $this->url() !== '' && $this->secret() !== '';
+    }
+
     public function tagPrefix(): string
     {
         return $this->get('tag_prefix');

@@ -4,15 +4,33 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Delivery;
 
-/** This request's changes, on their way to the sidecar. */
+use Throwable;
+
+/**
+ * This request's changes, on their way to the table. They stay in memory while the request writes, so that no other
+ * request can send them too early. Meanwhile a guard row stands in for them: if PHP dies, it purges the site.
+ */
 final class Outbox
 {
+    private Table $table;
+
     /** @var array<int, array<string, mixed>> */
     private array $events = [];
 
-    public function __construct()
+    private ?int $guardId = null;
+    private int $guardedAt = 0;
+    private ?int $openedAt = null;
+    private bool $isStoring = false;
+
+    /** @var Batch[] */
+    private array $unstored = [];
+
+    /** @var callable[] */
+    private array $listeners = [];
+
+    public function __construct(Table $table)
     {
-        register_shutdown_function(static fn() => do_action('purge_sidecar_flush_changes'));
+        $this->table = $table;
     }
 
     /**
@@ -21,6 +39,18 @@ final class Outbox
      */
     public function expectChanges(): void
     {
+        if ($this->isStoring) {
+            return;
+        }
+        $this->openedAt ??= time();
+        if (time() - $this->guardedAt > Table::GUARD_SECONDS / 2) {
+            [$old, $this->guardedAt] = [$this->guardId, time()];
+            $this->guardId = $this->table->insert(Batch::sitePurge(Batch::GUARD)) ?? $old;
+            if ($old && $old !== $this->guardId) {
+                $this->table->delete(Batch::GUARD, [$old]);
+            }
+            array_map('call_user_func', $this->listeners);
+        }
     }
 
     /**
@@ -30,6 +60,70 @@ final class Outbox
      */
     public function add(array $event): void
     {
+        $this->expectChanges();
         $this->events[] = $event;
+    }
+
+    /** The listener is called when changes begin to wait in memory. */
+    public function onOpen(callable $listener): void
+    {
+        $this->listeners[] = $listener;
+    }
+
+    /** For how many seconds changes have waited in memory, or null if none do. */
+    public function openFor(): ?int
+    {
+        return $this->openedAt === null || $this->isStoring ? null : time() - $this->openedAt;
+    }
+
+    public function count(): int
+    {
+        return count($this->events);
+    }
+
+    /**
+     * Gathers the changes so far and writes them in the guard's place.
+     *
+     * @return bool Whether there were any.
+     */
+    public function store(string $kind): bool
+    {
+        $this->isStoring = true;
+        $batches = $this->gather($kind);
+        $this->write($batches);
+        [$this->events, $this->guardId, $this->guardedAt, $this->openedAt] = [[], null, 0, null];
+        $this->isStoring = false;
+        return $batches !== [];
+    }
+
+    /** @return Batch[] What the table would not take. */
+    public function takeUnstored(): array
+    {
+        return array_splice($this->unstored, 0);
+    }
+
+    /** @return Batch[] */
+    private function gather(string $kind): array
+    {
+        try {
+            do_action('purge_sidecar_flush_changes');
+            return Batch::ofEvents($kind, $this->events ? apply_filters('purge_sidecar_events', $this->events) : []);
+        } catch (Throwable $error) {
+            Runtime::log($error);
+            $hasChanges = $this->events || $this->openedAt !== null;
+            return $hasChanges ? [...Batch::ofEvents($kind, $this->events), Batch::sitePurge()] : [];
+        }
+    }
+
+    /** @param Batch[] $batches */
+    private function write(array $batches): void
+    {
+        if ($this->guardId && count($batches) === 1 && $this->table->replaceGuard($this->guardId, $batches[0])) {
+            return;
+        }
+        array_push($this->unstored, ...array_filter($batches, fn($batch) => !$this->table->insert($batch)));
+        if ($this->guardId) {
+            $this->table->delete(Batch::GUARD, [$this->guardId]);
+        }
     }
 }

@@ -1,0 +1,31 @@
+<?php
+
+// For themes and other plugins. Purges go out when the request ends, and on a network apply to the current site.
+
+declare(strict_types=1);
+
+use PurgeSidecar\Plugin;
+
+/** @param string|array<string|int> $tags Base tags such as `post:12`, or your own. Without any prefix. */
+function purge_sidecar_purge_tags($tags): void
+{
+    Plugin::purges()->tags((array) $tags);
+}
+
+/** @param string|string[] $urls Absolute, or paths from the host's root. */
+function purge_sidecar_purge_urls($urls): void
+{
+    Plugin::purges()->urls((array) $urls);
+}
+
+/** Purges every tagged response of the site. Files carry no tags, and stay cached. */
+function purge_sidecar_purge_everything(): void
+{
+    Plugin::purges()->site();
+}
+
+/** Sends the changes so far. For a process that lives on after them, such as a queue worker. */
+function purge_sidecar_send_now(): void
+{
+    Plugin::schedule()->flush();
+}

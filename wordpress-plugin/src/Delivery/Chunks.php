@@ -1,0 +1,84 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Delivery;
+
+/** Sends a long request's changes as it goes, so that memory stays flat and pages do not wait for an import's end. */
+final class Chunks
+{
+    private const MAX_OBJECTS = 500;
+
+    /** Well before another request would take this one for dead. */
+    private const MAX_SECONDS = Table::GUARD_SECONDS / 3;
+
+    private const LAST_HOOKS = [
+        'post' => ['wp_after_insert_post', 'after_delete_post', 'add_attachment', 'edit_attachment'],
+        'term' => ['saved_term', 'delete_term'],
+        'comment' => ['wp_insert_comment', 'edit_comment', 'wp_set_comment_status'],
+        'user' => ['user_register', 'profile_update'],
+    ];
+
+    /** A write inside one of these is part of a larger one, whose caches are not yet cleared. */
+    private const WRITERS = ['wp_insert_post', 'wp_delete_post', 'wp_delete_attachment', 'wp_insert_term',
+        'wp_update_term', 'wp_delete_term', 'wp_insert_comment', 'wp_update_comment', 'wp_insert_user'];
+
+    private Outbox $outbox;
+    private Schedule $schedule;
+
+    /** @var array<string, true> */
+    private array $written = [];
+
+    private bool $isListening = false;
+
+    public function __construct(Outbox $outbox, Schedule $schedule)
+    {
+        $this->outbox = $outbox;
+        $this->schedule = $schedule;
+        $outbox->onOpen(fn() => $this->listen());
+    }
+
+    /**
+     * @param string $object Names what was written, so that many writes to one thing count once.
+     * @param bool $endsWriter Whether this is the last step of one of the WRITERS.
+     */
+    public function afterWrite(string $object, bool $endsWriter = false): void
+    {
+        $seconds = $this->outbox->openFor();
+        if ($seconds === null) {
+            return;
+        }
+        $this->written[$object] = true;
+        $isLarge = max(count($this->written), $this->outbox->count()) > self::MAX_OBJECTS;
+        if (($isLarge || $seconds >= self::MAX_SECONDS) && !self::isInsideAnotherWrite($endsWriter)) {
+            $this->written = [];
+            $this->schedule->flush($isLarge);
+        }
+    }
+
+    private function listen(): void
+    {
+        if ($this->isListening) {
+            return;
+        }
+        $this->isListening = true;
+        foreach (self::LAST_HOOKS as $type => $hooks) {
+            foreach ($hooks as $hook) {
+                add_action($hook, fn($id) => $this->afterWrite("$type:$id", true), PHP_INT_MAX);
+            }
+        }
+        foreach (['added', 'updated', 'deleted'] as $verb) {
+            add_action("{$verb}_option", fn($name) => $this->afterWrite("option:$name"), PHP_INT_MAX);
+            foreach (array_keys(self::LAST_HOOKS) as $type) {
+                add_action("{$verb}_{$type}_meta", fn($row, $id) => $this->afterWrite("$type:$id"), PHP_INT_MAX, 2);
+            }
+        }
+        add_action('set_object_terms', fn($id) => $this->afterWrite("post:$id"), PHP_INT_MAX);
+    }
+
+    private static function isInsideAnotherWrite(bool $endsWriter): bool
+    {
+        $stack = array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'function');
+        return count(array_intersect($stack, self::WRITERS)) > (int) $endsWriter;
+    }
+}
