@@ -1,7 +1,7 @@
 // Which site a request is about, and which URLs are that site's to purge.
 import type { SiteConfig } from '../config/config.ts';
 import { addressesOf, type Ownership } from '../purge/ownership.ts';
-import { InvalidUrl, normalisePrefix, normaliseUrl } from '../purge/urls.ts';
+import { InvalidUrl, normalisePrefix, normaliseRequestedUrl, normaliseUrl } from '../purge/urls.ts';
 import { badField } from './refusal.ts';
 
 /** The name may be left out when there is only one site. */
@@ -14,6 +14,10 @@ export function siteNamed(sites: readonly SiteConfig[], name: string | undefined
 /** Throws `InvalidUrl` with the reason. A path alone is taken as one on the site's host. */
 export function ownUrl(ownership: Ownership, site: SiteConfig, input: string): string {
   return owned(ownership, site, normaliseUrl(absolute(site, input)));
+}
+
+export function ownRequestedUrl(ownership: Ownership, site: SiteConfig, input: string): string {
+  return owned(ownership, site, normaliseRequestedUrl(input));
 }
 
 export function ownPrefix(ownership: Ownership, site: SiteConfig, input: string): string {

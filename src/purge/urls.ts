@@ -13,6 +13,7 @@ export interface UrlParts {
 
 export class InvalidUrl extends Error {}
 
+const utf8 = new TextEncoder();
 const ABSOLUTE_URL = /^(https?):\/\/([^/?#\\]+)([^?#]*)(\?[^#]*)?/i;
 
 /** Splits a URL that `normaliseUrl` or `normalisePrefix` has returned. */
@@ -27,13 +28,22 @@ export function splitUrl(url: string): UrlParts {
  * characters percent-encoded. Existing escapes keep their letter case, which caches tell apart.
  */
 export function normaliseUrl(input: string): string {
+  return normalise(input, /[^!-~]+/g);
+}
+
+/** For a URL that has been requested. If it came with raw non-ASCII characters, it was cached with them. */
+export function normaliseRequestedUrl(input: string): string {
+  return normalise(input, / /g);
+}
+
+function normalise(input: string, toEncode: RegExp): string {
   const text = input.trim();
   if (/\p{Cc}|\p{Cs}/u.test(text)) throw new InvalidUrl('must not contain control characters');
   const { scheme, host, path, query } = splitUrl(text);
   if (host.includes('@')) throw new InvalidUrl('must not contain a user name or password');
   if (!path.startsWith('/') || !URL.canParse(`${scheme}://${host}`)) throw new InvalidUrl('has an invalid host');
-  const url = new URL(`${scheme}://${host}`).origin + (path + query).replace(/[^!-~]+/g, encodeURIComponent);
-  if (url.length > MAX_URL_LENGTH) throw new InvalidUrl(`must be at most ${MAX_URL_LENGTH} characters`);
+  const url = new URL(`${scheme}://${host}`).origin + (path + query).replace(toEncode, encodeURIComponent);
+  if (utf8.encode(url).length > MAX_URL_LENGTH) throw new InvalidUrl(`must be at most ${MAX_URL_LENGTH} bytes`);
   return url;
 }
 

@@ -3,6 +3,7 @@ import { validatorCompiler } from 'fastify-type-provider-zod';
 import { EVENT_TYPES } from '../../collector/collect.ts';
 import type { SiteConfig } from '../../config/config.ts';
 import { type Render, recordRenders } from '../../dispatcher/renders.ts';
+import type { Submission } from '../../dispatcher/site-work.ts';
 import type { Change } from '../../purge/purge.ts';
 import { InvalidUrl } from '../../purge/urls.ts';
 import type { Guards } from '../auth.ts';
@@ -19,11 +20,13 @@ import {
   rendersBody,
 } from '../schemas/plugin.ts';
 import type { App, Services } from '../services.ts';
-import { ownUrl } from '../sites.ts';
+import { ownRequestedUrl, ownUrl } from '../sites.ts';
 
 type Ignored = PluginAnswer['ignored'];
 
 const IGNORED_LISTED = 20;
+/** Visitors choose the URLs of renders, and must not be able to fill the audit log. */
+const NOTICE_INTERVAL_MS = 60_000;
 const response = { 202: pluginAnswer, ...refusals(400, 401, 409, 413, 503) };
 
 /** With another prefix every purge would miss, so the plugin must keep its work until that is mended. */
@@ -39,26 +42,29 @@ function senderOf({ signer }: FastifyRequest, { prefix }: PluginRequest): { site
   return signer;
 }
 
-function answer(site: SiteConfig, accepted: number, ignored: Ignored): PluginAnswer {
-  return { accepted, ignored: ignored.slice(0, IGNORED_LISTED), report_renders: site.reportRenders };
-}
-
 export function pluginRoutes(app: App, services: Services, guards: Guards): void {
   const { dispatcher, pageIndex, ownership, audit } = services;
+  const lastNotice = new Map<SiteConfig, number>();
 
-  /** One bad URL must not jam the outbox that holds it, so it is left out and listed. */
-  function usableUrl(site: SiteConfig, input: string, field: string, ignored: Ignored): string[] {
-    try {
-      return [ownUrl(ownership, site, input)];
-    } catch (error) {
-      if (!(error instanceof InvalidUrl)) throw error;
-      ignored.push({ field, reason: `The URL ${input.slice(0, 200)} ${error.message}, so it is left out.` });
-      return [];
+  /** The gap is marked before the changes are recorded, so that no tag is looked up in an index that passes for whole. */
+  async function accept(submission: Submission, { renders_missed }: PluginRequest): Promise<void> {
+    const { site, nonce } = submission;
+    if (renders_missed && site.reportRenders) {
+      await dispatcher.submit({ site, nonce, changes: [] });
+      await pageIndex.markGap(site.name, 'missed some renders');
+      await dispatcher.submit({ ...submission, nonce: undefined });
+    } else {
+      await dispatcher.submit(submission);
     }
   }
 
-  async function noteMissedRenders(site: SiteConfig, { renders_missed }: PluginRequest): Promise<void> {
-    if (renders_missed && site.reportRenders) await pageIndex.markGap(site.name, 'missed some renders');
+  function answer(site: SiteConfig, accepted: number, ignored: Ignored): PluginAnswer {
+    if (ignored[0] && Date.now() - (lastNotice.get(site) ?? 0) > NOTICE_INTERVAL_MS) {
+      lastNotice.set(site, Date.now());
+      const more = ignored.length > 1 ? ` The same request had ${ignored.length - 1} more such items.` : '';
+      audit.notice({ site: site.name, causes: [], message: ignored[0].reason + more });
+    }
+    return { accepted, ignored: ignored.slice(0, IGNORED_LISTED), report_renders: site.reportRenders };
   }
 
   app.post('/api/v1/events', {
@@ -76,16 +82,13 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
           ignored.push({ field: `events[${index}].type`, reason });
         }
         if (!change.urls?.length) return change;
-        return { ...change, urls: change.urls.flatMap((url) => usableUrl(site, url, `events[${index}]`, ignored)) };
+        const urls = change.urls.flatMap((url) =>
+          usable(url, `events[${index}]`, ignored, () => ownUrl(ownership, site, url)),
+        );
+        return { ...change, urls };
       });
 
-      // Before the changes, whose tags must not be looked up in an index that passes for whole.
-      await noteMissedRenders(site, request.body);
-      await dispatcher.submit({ site, changes, nonce, bulk: bulk || events.length > BULK_ABOVE });
-      if (ignored[0]) {
-        const more = ignored.length > 1 ? ` The same request had ${ignored.length - 1} more such items.` : '';
-        audit.notice({ site: site.name, causes: [], message: ignored[0].reason + more });
-      }
+      await accept({ site, changes, nonce, bulk: bulk || events.length > BULK_ABOVE }, request.body);
       reply.code(202);
       return answer(site, events.length, ignored);
     },
@@ -99,18 +102,28 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
       const { site, nonce } = senderOf(request, request.body);
       const ignored: Ignored = [];
       const renders = request.body.renders.flatMap(({ url, tags, duration_ms, age_ms = 0 }, index): Render[] =>
-        usableUrl(site, url, `renders[${index}].url`, ignored).map((usable) => ({
-          url: usable,
+        usable(url, `renders[${index}].url`, ignored, () => ownRequestedUrl(ownership, site, url)).map((own) => ({
+          url: own,
           tags: [...new Set(tags)],
           began: arrived - age_ms - duration_ms,
         })),
       );
 
-      await dispatcher.submit({ site, changes: [], nonce });
-      await noteMissedRenders(site, request.body);
+      await accept({ site, changes: [], nonce }, request.body);
       if (site.reportRenders) await recordRenders(services, site, renders);
       reply.code(202);
       return answer(site, renders.length, ignored);
     },
   });
+}
+
+/** One bad URL must not jam the outbox that holds it, so it is left out and listed. */
+function usable(input: string, field: string, ignored: Ignored, read: () => string): string[] {
+  try {
+    return [read()];
+  } catch (error) {
+    if (!(error instanceof InvalidUrl)) throw error;
+    ignored.push({ field, reason: `The URL ${input.slice(0, 200)} ${error.message}, so it is left out.` });
+    return [];
+  }
 }
