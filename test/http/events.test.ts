@@ -1,13 +1,13 @@
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { startReceiver } from '../support/receiver.ts';
+import { type Receiver, startReceiver } from '../support/receiver.ts';
 import { startRedis } from '../support/redis.ts';
-import { ADMIN_TOKEN, signedHeaders, startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
+import { ADMIN_TOKEN, type Sidecar, signedHeaders, startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
 
 const PATH = '/api/v1/events';
 const PREVIOUS = 'previous-secret-for-tests-0123456789abcdef';
 const post = (id) => ({ type: 'post', id });
-let edge;
-let sidecar;
+let edge: Receiver;
+let sidecar: Sidecar;
 
 beforeAll(async () => {
   edge = await startReceiver();

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, it } from 'vitest';
+import { inProcess, names, scriptedTarget, site } from '../support/in-process.ts';
+
+const start = inProcess();
+const at = (path) => `https://example.com${path}`;
+const page = (path, ...tags) => ({ url: at(path), tags: ['site', ...tags], duration_ms: 0 });
+const URLS_ONLY = { urls: 30 };
+const WITH_FLUSH = { urls: 30, global: 1 };
+
+async function startWith(batchSizes, settings = {}) {
+  const edge = scriptedTarget({ batchSizes, globalIsPerHost: true });
+  const sidecar = await start([site({ edge }, { reportRenders: true })], settings);
+  return {
+    ...sidecar,
+    report: async (...renders) => (await sidecar.signed('/api/v1/renders', { renders })).json(),
+    /** What the edge is sent for a purge. It then waits, so that later reports do not overlap it. */
+    async evicted(purge) {
+      edge.confirmed.length = 0;
+      await sidecar.purge(purge);
+      await sidecar.drained();
+      await sleep(300);
+      return edge.items().toSorted();
+    },
+    index: async () => (await sidecar.status()).sites[0].page_index,
+  };
+}
+
+describe('tags on an edge without tags', () => {
+  it('become exactly the URLs that were reported with them, in their spelling', async () => {
+    const { report, evicted, admin } = await startWith(URLS_ONLY);
+    const spellings = ['/caf%C3%A9/', '/caf%c3%a9/', '/café/'];
+    const answer = await report(
+      page('/', 'post:1', 'post:2'),
+      page('/two/?page=2', 'post:2'),
+      ...spellings.map((path) => page(path, 'post:1')),
+    );
+    expect(answer).toEqual({ accepted: 5, ignored: [], report_renders: true });
+    expect(await evicted({ tags: ['post:1'] })).toEqual(['/', ...spellings].map(at));
+    expect(await evicted({ tags: ['post:3'] })).toEqual([]);
+    expect(await evicted({ global: true })).toHaveLength(5);
+    expect(await (await admin('/api/v1/explain', { url: at('/') })).json()).toMatchObject({
+      known: true,
+      tags: ['site', 'post:1', 'post:2'],
+    });
+  });
+
+  it("takes only the site's own URLs", async () => {
+    const { report, index } = await startWith(URLS_ONLY);
+    const answer = await report(page('/a'), { ...page(''), url: 'https://example.com.evil.example/a' });
+    expect(answer).toMatchObject({ accepted: 1, ignored: [{ field: 'renders[1].url' }] });
+    expect((await index()).urls).toBe(1);
+  });
+
+  it('keeps the tags of every copy of a page, until a purge has covered the page', async () => {
+    const { report, evicted } = await startWith(URLS_ONLY);
+    await report(page('/', 'list', 'desktop'));
+    await report(page('/', 'list', 'mobile'));
+    expect(await evicted({ tags: ['desktop'] })).toEqual([at('/')]);
+    await evicted({ tags: ['list'] });
+    await report(page('/', 'list', 'new'));
+    expect(await evicted({ tags: ['desktop', 'mobile'] })).toEqual([]);
+    expect(await evicted({ tags: ['new'] })).toEqual([at('/')]);
+  });
+
+  it('expires, and leaves no key behind', async () => {
+    const { report, index, server, config } = await startWith(URLS_ONLY, { pageIndex: { maxUrls: 10, ttlMs: 200 } });
+    await report(page('/a', 'post:1'), page('/b?x', 'post:2'));
+    await expect.poll(index).toEqual({ urls: 0, warning: null });
+    expect(await server.cli('keys', `{${config.redis.prefix}}:index:default:*`)).toBe('');
+  });
+});
+
+describe('an index that may lack pages', () => {
+  it('falls back to the broad purge while it is new, and is exact after it', async () => {
+    const { report, evicted, index } = await startWith(WITH_FLUSH);
+    await report(page('/a', 'post:1'));
+    expect((await index()).warning).toContain('is new');
+    expect(await evicted({ tags: ['post:1'] })).toEqual(['global']);
+    expect(await evicted({ tags: ['post:1'] })).toEqual([at('/a')]);
+    expect((await index()).warning).toBeNull();
+    expect(await evicted({ tags: ['site'] })).toEqual(['global']);
+  });
+
+  it('falls back again when the plugin has missed renders', async () => {
+    const { report, evicted, signed } = await startWith(WITH_FLUSH);
+    await report(page('/a', 'post:1'));
+    await evicted({ global: true });
+    await signed('/api/v1/events', { events: [], renders_missed: true });
+    expect(await evicted({ tags: ['post:1'] })).toEqual(['global']);
+  });
+
+  it('stays bounded under a flood of junk, keeps the real pages, and warns where it cannot fall back', async () => {
+    const { report, evicted, index, log, server, config } = await startWith(URLS_ONLY, {
+      pageIndex: { maxUrls: 100, ttlMs: 3_600_000 },
+    });
+    await report(...names('/real-', 50).map((path) => page(path, 'real')));
+    await report(...names('/?junk=', 900).map((path, n) => page(path, `junk:${n}`)));
+    await report(...names('/missing-', 900).map((path) => page(path, 'template:404')));
+    expect(await index()).toEqual({ urls: 70, warning: expect.stringContaining('is full') });
+    expect(await server.cli('keys', `{${config.redis.prefix}}:index:default:tag:junk*`)).toBe('');
+    expect(await evicted({ tags: ['real'] })).toHaveLength(50);
+    expect(await log('?tag=real')).toMatchObject([
+      { outcome: 'looked_up', warning: expect.stringContaining('no broad purge') },
+    ]);
+
+    await report(...names('/more-', 200).map((path) => page(path)));
+    expect((await index()).urls).toBe(100);
+  });
+});
