@@ -6,7 +6,7 @@ import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
-import { freePort, PROJECT_ROOT, run, scratchDir } from './processes.ts';
+import { freePort, PROJECT_ROOT, run, scratchDir, until } from './processes.ts';
 import { startBuiltInServer, startFpm, startMariaDb } from './wordpress/servers.ts';
 
 export const PLUGIN = 'purge-sidecar/purge-sidecar.php';
@@ -109,7 +109,11 @@ export async function startWordPress(options: WordPressOptions = {}) {
     return response.json();
   }
 
-  const activate = () => php(`test_activate('${PLUGIN}');`);
+  async function activate(): Promise<void> {
+    await php(`test_activate('${PLUGIN}');`);
+    // Under PHP-FPM the handshake follows the response.
+    if (server.fpmSocket) await until('the first handshake', () => php('return test_has_shaken_hands();'));
+  }
 
   await evaluate('test_install($args["password"], $args["multisite"]);', {
     installing: true,

@@ -40,6 +40,12 @@ function test_activate(string $plugin): void
     }
 }
 
+function test_has_shaken_hands(): bool
+{
+    $connection = PurgeSidecar\Options::get(PurgeSidecar\Delivery\Connection::OPTION);
+    return isset($connection['report_renders']) || !empty($connection['failures']);
+}
+
 /** @return array{cookie: string, restNonce: string} */
 function test_log_in(int $user): array
 {

@@ -96,8 +96,7 @@ final class Sender
         $reason = $answer['ignored'][0]['reason'] ?? null;
         if (is_string($reason) && !$batch->isAboutRenders()) {
             /* translators: %s: the sidecar's reason */
-            $warning = sprintf(__('The sidecar skipped a URL: %s', 'purge-sidecar'), $reason);
-            $this->connection->warn($warning);
+            $this->connection->warn(sprintf(__('The sidecar says: %s', 'purge-sidecar'), $reason));
         }
     }
 }
