@@ -41,8 +41,9 @@ function normalise(input: string, toEncode: RegExp): string {
   if (/\p{Cc}|\p{Cs}/u.test(text)) throw new InvalidUrl('must not contain control characters');
   const { scheme, host, path, query } = splitUrl(text);
   if (host.includes('@')) throw new InvalidUrl('must not contain a user name or password');
-  if (!path.startsWith('/') || !URL.canParse(`${scheme}://${host}`)) throw new InvalidUrl('has an invalid host');
-  const url = new URL(`${scheme}://${host}`).origin + (path + query).replace(toEncode, encodeURIComponent);
+  const root = `${scheme}://${host}/`;
+  if (!path.startsWith('/') || !URL.canParse(root)) throw new InvalidUrl('has an invalid host');
+  const url = new URL(root).origin + (path + query).replace(toEncode, encodeURIComponent);
   if (utf8.encode(url).length > MAX_URL_LENGTH) throw new InvalidUrl(`must be at most ${MAX_URL_LENGTH} bytes`);
   return url;
 }

@@ -26,6 +26,7 @@ it.each([
   ['https://user:pass@example.com/', /user name/],
   ['https://example.com\\@evil.example/', /host/],
   ['https://exa mple.com/', /host/],
+  ['https://example.com /', /host/],
   ['https://example.com/a\nb', /control/],
   ['https://example.com/\ud800', /control/],
   [`https://example.com/${'é'.repeat(700)}`, /at most 4096/],
