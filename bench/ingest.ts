@@ -1,0 +1,49 @@
+// Signed, durable webhooks a second. Every webhook names another post, so that none is merged away.
+import { startRedis } from '../test/support/redis.ts';
+import { postEvents, sendAll, signedWebhook } from './load.ts';
+import { type Figure, median, whole } from './measure.ts';
+import { startBaseline, startStack } from './servers.ts';
+
+const ROUNDS = 7;
+const WEBHOOKS_A_ROUND = 30_000;
+
+async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
+  const args = ['--appendfsync', appendfsync];
+  const stack = await startStack({}, args);
+  const jobRedis = await startRedis({ args });
+  const servers = {
+    sidecar: stack.sidecar,
+    bare: await startBaseline('bare'),
+    jobs: await startBaseline('job-per-webhook', jobRedis.url),
+  };
+
+  // The servers take turns, so that a slow spell of the machine falls on all of them. Round 0 warms them up.
+  const rounds: Record<keyof typeof servers, number>[] = [];
+  for (let round = 0; round <= ROUNDS; round++) {
+    const requests = postEvents(1 + round * WEBHOOKS_A_ROUND, WEBHOOKS_A_ROUND).map((event) => signedWebhook([event]));
+    const rates = {
+      sidecar: await sendAll(servers.sidecar.url, requests),
+      bare: await sendAll(servers.bare.url, requests),
+      jobs: await sendAll(servers.jobs.url, requests),
+    };
+    if (round > 0) rounds.push(rates);
+    await jobRedis.cli('flushall');
+  }
+  await Promise.all([stack.stop(), jobRedis.stop(), servers.bare.stop(), servers.jobs.stop()]);
+
+  const rate = (server: keyof typeof servers): string => `${whole(median(rounds.map((rates) => rates[server])))}/s`;
+  const against = (server: 'bare' | 'jobs', name: string, least: number): Figure => {
+    const ratio = median(rounds.map((rates) => rates.sidecar / rates[server]));
+    return {
+      measure: `Webhooks a second against ${name}, appendfsync ${appendfsync}`,
+      result: `${ratio.toFixed(2)}× (${rate('sidecar')})`,
+      baseline: rate(server),
+      must: { reach: `${least}×`, met: ratio >= least },
+    };
+  };
+  return [against('bare', 'a bare Fastify route', 0.6), against('jobs', 'a BullMQ job each', 1.5)];
+}
+
+export async function ingest(): Promise<Figure[]> {
+  return [...(await compare('everysec')), ...(await compare('always'))];
+}
