@@ -1,4 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { normaliseUrl } from '../purge/urls.ts';
 
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
@@ -29,4 +30,12 @@ export function parse<const Given extends Options>(args: string[], options: Give
 export function wholeNumber(flag: string, value: string, max: number): number {
   if (/^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= max) return Number(value);
   throw new UsageError(`${flag} must be a whole number from 1 to ${max}`);
+}
+
+export function urlArgument(label: string, value: string, normalise: (url: string) => string = normaliseUrl): string {
+  try {
+    return normalise(value);
+  } catch (error) {
+    throw new UsageError(`${label} ${(error as Error).message}`);
+  }
 }

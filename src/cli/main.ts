@@ -7,6 +7,11 @@ import { print, printable, printJson } from './output.ts';
 // Loaded on demand, so that the server carries no client code and a client does not wait for the server's.
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['serve', () => import('./commands/serve.ts')],
+  ['purge', () => import('./commands/purge.ts')],
+  ['status', () => import('./commands/status.ts')],
+  ['log', () => import('./commands/log.ts')],
+  ['explain', () => import('./commands/explain.ts')],
+  ['doctor', () => import('./commands/doctor.ts')],
   ['secret', () => import('./commands/secret.ts')],
 ]);
 

@@ -7,8 +7,8 @@ export function existingSecrets(dataDir: string): GeneratedSecrets {
   const secrets = readGeneratedSecrets(dataDir);
   if (secrets) return secrets;
   throw new ConfigError(
-    `A secret is not set, and ${secretsFile(dataDir)} does not exist.`,
-    'Start the sidecar first, and run this in its folder or with its DATA_DIR, or set ADMIN_TOKEN and WEBHOOK_SECRET.',
+    `ADMIN_TOKEN or WEBHOOK_SECRET is not set, and ${secretsFile(dataDir)} does not exist. ` +
+      'Start the sidecar first, and run this in its folder or with its settings.',
   );
 }
 

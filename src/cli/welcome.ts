@@ -45,7 +45,7 @@ export function welcome(config: Config, { address, generated, command, toTermina
     ...config.sites.flatMap(wpConfig),
     `Send a first purge, from another terminal in ${process.cwd()}:`,
     '',
-    `    ${command} purge${siteFlag(config.sites[0])} --tag post:1 --wait`,
+    `    ${command} purge${siteFlag(config.sites[0])} --tag post:1${dryRun ? '' : ' --wait'}`,
     '',
     `Watch it at ${url}/dashboard. Sign in with ${shown(config.adminToken) ? 'this token' : 'the output of'}:`,
     '',

@@ -54,5 +54,7 @@ export interface TargetConfig {
   after: string[];
   /** Whether another site is on the same cache. */
   shared: boolean;
+  /** The base URL of an edge that checks signatures, whose clock must therefore agree with ours. */
+  signedUrl?: string;
   target: Target;
 }

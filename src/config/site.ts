@@ -93,7 +93,8 @@ function buildTarget(targetName: string, site: Site, locateInSite: Locate): Targ
     throw new ConfigError(`${locateInSite(['url'])}: is required, since ${type} purges by the site's host`);
   }
   const target = definition.create(options, { siteUrl: site.url, siteAliases: site.aliases });
-  return { name: check(name, targetName, locate), after: [...new Set(after)], shared: false, target };
+  const signedUrl = type === 'worker' ? String(options.url).replace(/\/$/, '') : undefined;
+  return { name: check(name, targetName, locate), after: [...new Set(after)], shared: false, signedUrl, target };
 }
 
 function checkOrder(targets: TargetConfig[], locate: Locate): void {

@@ -1,0 +1,98 @@
+// The proof on a real page: hit, purge, miss. By URL, and then by a tag, which is how edits are purged.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SiteConfig } from '../../config/config.ts';
+import type { ExplainAnswer } from '../../http/schemas/explain.ts';
+import type { StatusAnswer } from '../../http/schemas/status.ts';
+import type { Purge } from '../../purge/purge.ts';
+import { fetchPage, isHit, tagsIn, wasRefetched } from '../page.ts';
+import type { Reply } from '../request.ts';
+import { clockOf } from './clock.ts';
+import { type Finding, fail, ok, warn } from './finding.ts';
+import { knowsTags, purgeAndWait, type Session } from './purge.ts';
+
+const WARMING_REQUESTS = 6;
+const POLL_MS = 300;
+
+export interface Page {
+  url: string;
+  site: SiteConfig;
+  origin?: string;
+}
+
+export async function* checkPage(session: Session, page: Page): AsyncGenerator<Finding> {
+  const byUrl = await prove(session, page, { urls: [page.url] }, 'its URL');
+  yield byUrl;
+  if (byUrl.result !== 'ok') return;
+
+  const reply = await fetchPage(page.url, page.origin);
+  if (page.origin) yield* clockOf("WordPress's", reply);
+
+  const { sites } = await session.client.call<StatusAnswer>('/api/v1/status');
+  const gap = sites.find(({ name }) => name === page.site.name)?.page_index?.warning;
+  const tag = await narrowTag(session, page, reply);
+  if (gap && !knowsTags(page.site)) {
+    yield warn(
+      'page',
+      `${gap} A tag is not tried, as it might purge the whole site`,
+      'Empty the cache once; see docs/edges.md.',
+    );
+  } else if (page.origin && tagsIn(reply.headers).length === 0) {
+    yield fail('page', 'WordPress sends no tags for it', 'Activate the plugin, and look at Tools > Site Health.');
+  } else if (!tag) {
+    yield warn('page', 'No tag of its own is known, so purging by tag is unchecked', "Give a post's URL, or --origin.");
+  } else {
+    yield await prove(session, page, { tags: [tag] }, `the tag ${tag}`);
+  }
+}
+
+async function prove(session: Session, { url, site }: Page, purge: Purge, by: string): Promise<Finding> {
+  let before = await fetchPage(url);
+  for (let tries = 1; tries < WARMING_REQUESTS && !isHit(before.headers); tries += 1) {
+    await sleep(POLL_MS);
+    before = await fetchPage(url);
+  }
+  if (before.status !== 200 || !isHit(before.headers)) return whyNoHit(before);
+
+  const { state, problems } = await purgeAndWait(session, site, purge);
+  if (state !== 'confirmed')
+    return fail('page', `Its purge was not confirmed. ${problems.join('. ')}`, 'Mend the edge, above.');
+
+  // Some edges confirm first and act a few seconds later.
+  const deadline = Date.now() + session.timeoutMs;
+  do {
+    const after = await fetchPage(url);
+    if (after.status === 200 && wasRefetched(before, after)) return ok('page', `Hit, purge by ${by}, miss`);
+    await sleep(POLL_MS);
+  } while (Date.now() < deadline);
+  const fix = purge.tags
+    ? 'Check that the plugin is active and that the cache reads its tag header (docs/edges.md). On a network, pass --origin.'
+    : 'Check that the target is the cache that serves this page, that each layer and node has a target, and the cache key.';
+  return fail('page', `It is still a hit after a confirmed purge by ${by}`, fix);
+}
+
+function whyNoHit({ status, headers }: Reply): Finding {
+  const never = (why: string, fix: string): Finding => fail('page', `It is never a hit: ${why}`, fix);
+  if (headers.location) return fail('page', `It redirects to ${headers.location}`, 'Give that URL.');
+  if (status !== 200) return fail('page', `It answers ${status}`, 'Give the URL of a public page.');
+  if (headers['set-cookie'])
+    return never('it sets a cookie', 'Stop the plugin that sets cookies for anonymous visitors.');
+  if (/private|no-store|no-cache/i.test(headers['cache-control'] ?? '')) {
+    return never(
+      `it has Cache-Control: ${headers['cache-control']}`,
+      'Find what sends that header, or give another page.',
+    );
+  }
+  if (isHit(headers) === undefined) {
+    return never('no header says that a cache is in front', 'Give the public URL, and have the cache send X-Cache.');
+  }
+  return never('the cache does not keep it', 'Activate the plugin, and have the cache keep HTML (docs/edges.md).');
+}
+
+/** A tag that few other pages carry. Most caches hide the tags, but not the short link, which names the post. */
+async function narrowTag({ client }: Session, { url, site }: Page, { headers }: Reply): Promise<string | undefined> {
+  const indexed = await client.call<ExplainAnswer>('/api/v1/explain', { site: site.name, url });
+  const tags = [...tagsIn(headers), ...indexed.tags];
+  const post = /\?(?:p|page_id)=(\d+)>; *rel="?shortlink/.exec(String(headers.link))?.[1];
+  if (tags.length === 0) return post && `post:${post}`;
+  return tags.find((tag) => new RegExp(`(?:^|:)post:${post ?? '\\d+'}$`).test(tag));
+}

@@ -1,0 +1,67 @@
+// What to purge, as people write it in arguments and lists.
+import { MAX_BODY_BYTES, MAX_PURGE_ITEMS } from '../http/limits.ts';
+import { normalisePrefix } from '../purge/urls.ts';
+import { UsageError, urlArgument } from './command.ts';
+
+export interface Item {
+  kind: 'tags' | 'urls' | 'prefixes';
+  value: string;
+  /** Where it was written, for errors. */
+  place: string;
+}
+
+export function tagItems(text: string, place: string): Item[] {
+  return (text.match(/[^\s,;]+/g) ?? []).map((value) => ({ kind: 'tags', value, place }));
+}
+
+/** A path is left for the sidecar to put on the site's host. */
+export function addressItem(kind: 'urls' | 'prefixes', text: string, place: string): Item {
+  const value = kind === 'prefixes' ? text.trim().replace(/(?<=\/)\*$/, '') : text.trim();
+  const absolute = /^\/(?!\/)/.test(value) ? `http://host${value}` : value;
+  urlArgument(`${place}: ${text}`, absolute, kind === 'prefixes' ? normalisePrefix : undefined);
+  return { kind, value, place };
+}
+
+/** One URL, one prefix ending in `/*`, or any number of tags. What could be a mistyped URL is refused, not guessed. */
+export function readEntry(text: string, place: string): Item[] {
+  const refuse = (problem: string): never => {
+    throw new UsageError(`${place}: ${problem}`);
+  };
+  if (!/^(?:https?:)?\//i.test(text)) {
+    if (/[/.*"'“”‘’]/.test(text)) refuse(`${text} is neither a URL, which begins with https:// or /, nor a plain tag`);
+    return tagItems(text, place);
+  }
+  if (/\s|[,;]https?:/i.test(text)) refuse('must hold one URL and nothing else; write a space in a URL as %20');
+  if (/[^/]\*$/.test(text)) refuse('a prefix must end in /*, since prefixes cover whole path segments');
+  return [addressItem(text.endsWith('/*') ? 'prefixes' : 'urls', text, place)];
+}
+
+export function readList(text: string, name: string): Item[] {
+  return text.split('\n').flatMap((padded, index) => {
+    const line = padded.replace(/(?:^|\s)#.*/s, '').trim();
+    // A spreadsheet quotes some cells, and pads each row with empty ones.
+    const cell = line
+      .replace(/(?<![,;\s])[,;\s]+$/, '')
+      .replace(/^"(.*)"$/s, '$1')
+      .trim();
+    return cell && !/^sep=?$/i.test(cell) ? readEntry(cell, `${name} line ${index + 1}`) : [];
+  });
+}
+
+/** Divides the items into requests that the API takes. There is always one. */
+export function inRequests(items: Item[]): Item[][] {
+  let request: Item[] = [];
+  const requests = [request];
+  let bytes = 0;
+  for (const item of items) {
+    const size = Buffer.byteLength(JSON.stringify(item.value)) + 1;
+    if (request.length === MAX_PURGE_ITEMS || bytes + size > MAX_BODY_BYTES / 2) {
+      request = [];
+      requests.push(request);
+      bytes = 0;
+    }
+    request.push(item);
+    bytes += size;
+  }
+  return requests;
+}

@@ -1,0 +1,132 @@
+import { once } from 'node:events';
+import { createServer, type RequestListener } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
+import { isHit } from '../../src/cli/page.ts';
+import { freePort } from '../support/processes.ts';
+import { startRedis } from '../support/redis.ts';
+import { ADMIN_TOKEN, startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
+import { startVarnish } from '../support/varnish.ts';
+import { cli, startWithEdge } from './support.ts';
+
+async function doctor(env: object, ...args: string[]) {
+  const { status, json, stdout } = await cli(['doctor', '--json', ...args], env);
+  const { checks } = json();
+  const lines = (wanted: string) =>
+    checks.filter(({ result }) => result === wanted).map(({ check, message }) => `${check}: ${message}`);
+  for (const { result, fix } of checks) expect(Boolean(fix)).toBe(result !== 'ok');
+  expect(stdout).not.toMatch(/hunter2|for-tests/);
+  return { status, ok: lines('ok'), warnings: lines('warn'), failures: lines('fail') };
+}
+
+async function serve(listener: RequestListener): Promise<number> {
+  const server = createServer(listener).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => server.close().closeAllConnections());
+  return server.address().port;
+}
+
+const like = expect.stringMatching;
+
+test('a sound set-up passes, having purged nothing that a page has', async () => {
+  const { edge, sidecar, command } = await startWithEdge();
+  const { ok, ...rest } = await doctor(sidecar.env);
+  expect(rest).toEqual({ status: 0, warnings: [], failures: [] });
+  expect(ok).toContain('persistence: The append-only file is on, with appendfsync always');
+  expect(edge.tags()).toEqual(['purge-sidecar-doctor']);
+  expect((await command('doctor')).stdout).toMatch(/^ok +edge +default\/worker confirmed/m);
+});
+
+test('a bad setting, and servers that are down', async () => {
+  expect(await doctor({ PORT: 'x', LOG_LEVEL: 'x' })).toMatchObject({
+    status: 1,
+    failures: [like(/PORT/), like(/LOG_LEVEL/)],
+  });
+  const env = {
+    ADMIN_TOKEN,
+    WEBHOOK_SECRET,
+    PORT: `${await freePort()}`,
+    REDIS_URL: `redis://:hunter2@127.0.0.1:${await freePort()}`,
+  };
+  expect((await doctor(env)).failures).toEqual([like(/^redis: .*ECONNREFUSED/), like(/^sidecar: Cannot reach/)]);
+});
+
+test('a Redis that forgets or evicts, even where CONFIG is forbidden', async () => {
+  const redis = await startRedis({
+    args: ['--appendonly', 'no', '--maxmemory-policy', 'allkeys-lru', '--rename-command', 'CONFIG', ''],
+  });
+  const sidecar = await startSidecar({ REDIS_URL: redis.url });
+  expect(await doctor(sidecar.env)).toMatchObject({
+    status: 1,
+    failures: [like(/^persistence: The append-only file is off/), like(/^eviction: .*allkeys-lru/)],
+    warnings: [like(/^edge: .* sends nothing/)],
+  });
+});
+
+test('wrong credentials', async () => {
+  const { sidecar } = await startWithEdge({ EDGE_SECRET: 'hunter2-0123456789' });
+  expect((await doctor({ ...sidecar.env, WEBHOOK_SECRET: 'hunter2-9876543210' })).failures).toEqual([
+    like(/^webhook: .* 401/),
+    like(/^edge: .*signature was refused/),
+  ]);
+  expect((await doctor({ ...sidecar.env, ADMIN_TOKEN: 'hunter2-token-0123456789' })).failures).toEqual([
+    like(/refused the token/),
+  ]);
+});
+
+test('an edge whose clock is behind', async () => {
+  const port = await serve((_, response) =>
+    response.writeHead(202, { date: new Date(Date.now() - 600_000).toUTCString() }).end('{}'),
+  );
+  const { sidecar } = await startWithEdge({ EDGE_URL: `http://127.0.0.1:${port}` });
+  expect((await doctor(sidecar.env)).failures).toEqual([
+    "clock: The edge default/worker's clock is 10 min behind this machine's",
+  ]);
+});
+
+test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
+  const link = '</?p=1>; rel=shortlink';
+  const pages = {
+    '/post/': { 'surrogate-key': 'site post:1', link },
+    '/untagged/': { 'cache-control': 'max-age=600', link },
+    '/cookie/': { 'surrogate-key': 'site', 'set-cookie': 'a=b' },
+  };
+  const varnish = await startVarnish({
+    backendPort: await serve(({ url }, response) => response.writeHead(200, pages[url]).end()),
+  });
+  const proof = ['page: Hit, purge by its URL, miss', 'page: Hit, purge by the tag post:1, miss'];
+  const [hard, soft] = await Promise.all(
+    ['false', 'true'].map((EDGE_SOFT) => startSidecar({ ...varnish.env, EDGE_SOFT })),
+  );
+  for (const { env } of [hard, soft]) {
+    expect(await doctor(env, `${varnish.url}/post/`)).toMatchObject({ status: 0, ok: expect.arrayContaining(proof) });
+  }
+
+  const failures = async ({ env }, path: string) => (await doctor(env, varnish.url + path, '--timeout', '5')).failures;
+  const elsewhere = await startWithEdge({ SITE_URL: varnish.url });
+  expect(
+    await Promise.all([
+      failures(hard, '/untagged/'),
+      failures(hard, '/cookie/'),
+      failures(elsewhere.sidecar, '/post/'),
+    ]),
+  ).toEqual([
+    ['page: It is still a hit after a confirmed purge by the tag post:1'],
+    ['page: It is never a hit: it sets a cookie'],
+    ['page: It is still a hit after a confirmed purge by its URL'],
+  ]);
+});
+
+test.each([
+  [{ 'cf-cache-status': 'HIT' }, true],
+  [{ 'cf-cache-status': 'MISS', 'x-cache': 'HIT' }, true],
+  [{ 'x-cache': 'MISS, HIT' }, true],
+  [{ 'x-cache': 'TCP_HIT from edge' }, true],
+  [{ 'x-cache': 'MISS from white.example', age: '3' }, false],
+  [{ 'cache-status': 'Edge; fwd=uri-miss' }, false],
+  [{ 'x-varnish': '5 3' }, true],
+  [{ 'x-varnish': '5', age: '0' }, false],
+  [{ age: '12' }, true],
+  [{}, undefined],
+])('%j is a hit: %s', (headers, hit) => {
+  expect(isHit(headers)).toBe(hit);
+});
