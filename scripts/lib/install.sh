@@ -8,9 +8,7 @@ ensure_node_modules() {
   has node && has npm || fail 'Install Node.js 20.19 or later, with npm: https://nodejs.org'
   node -e 'const [a, b] = process.versions.node.split("."); process.exit(a * 1000 + +b >= 20019 ? 0 : 1)' ||
     fail "Node.js $(node --version) is too old. Install 20.19 or later: https://nodejs.org"
-  # npm writes its hidden lock file last, so an interrupted install is done again.
-  if [ ! -f node_modules/.package-lock.json ] || [ ! -d node_modules/typescript ] ||
-    [ package-lock.json -nt node_modules/.package-lock.json ]; then
+  if ! node scripts/lib/npm-installed.mjs; then
     say 'Installing npm packages with npm ci.'
     npm ci --include=dev --no-audit --no-fund >&2
   fi

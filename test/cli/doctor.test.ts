@@ -25,7 +25,7 @@ async function serve(listener: RequestListener): Promise<number> {
   return server.address().port;
 }
 
-const like = expect.stringMatching;
+const like = (pattern: RegExp) => expect.stringMatching(pattern);
 
 test('a sound set-up passes, having purged nothing that a page has', async () => {
   const { edge, sidecar, command } = await startWithEdge();

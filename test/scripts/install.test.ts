@@ -16,10 +16,10 @@ function machine(commands: Record<string, string>, dotEnv = '') {
   writeFileSync(at('.env'), dotEnv);
   mkdirSync(at('bin'));
   symlinkSync(process.execPath, at('bin/node'));
-  for (const name of ['dirname', 'mkdir', 'touch']) {
+  for (const name of ['dirname', 'mkdir', 'cp']) {
     symlinkSync(execFileSync('sh', ['-c', `command -v ${name}`], { encoding: 'utf8' }).trim(), at(`bin/${name}`));
   }
-  const npm = '[ "$1" != ci ] || { mkdir -p node_modules/typescript; touch node_modules/.package-lock.json; }';
+  const npm = '[ "$1" != ci ] || { mkdir -p node_modules; cp package-lock.json node_modules/.package-lock.json; }';
   for (const [name, body] of Object.entries({ id: 'echo 1000', npm, ...commands })) {
     const record = ['id', 'dpkg-query'].includes(name) ? '' : `echo ${name} "$@" >>"${at('calls')}"`;
     writeFileSync(at(`bin/${name}`), `#!/bin/sh\n${record}\n${body}\n`, { mode: 0o755 });
@@ -35,10 +35,13 @@ function machine(commands: Record<string, string>, dotEnv = '') {
 const NPM_CI = 'npm ci --include=dev --no-audit --no-fund';
 const APT = { 'apt-get': '', sudo: '' };
 
-test('start installs npm packages once', () => {
+test('start installs npm packages once, and again when their versions change', () => {
   const run = machine({ 'redis-server': '' });
   expect(run('scripts/start')).toMatchObject({ status: 0, stdout: 'started serve\n', calls: [NPM_CI] });
-  expect(run('scripts/start')).toMatchObject({ status: 0, calls: [] });
+  const { status, calls, at } = run('scripts/start');
+  expect({ status, calls }).toEqual({ status: 0, calls: [] });
+  writeFileSync(at('package-lock.json'), JSON.stringify({ packages: { 'node_modules/zod': { version: '99.0.0' } } }));
+  expect(run('scripts/start').calls).toEqual([NPM_CI]);
 });
 
 test.each([

@@ -46,11 +46,7 @@ export async function* checkPage(session: Session, page: Page): AsyncGenerator<F
 }
 
 async function prove(session: Session, { url, site }: Page, purge: Purge, by: string): Promise<Finding> {
-  let before = await fetchPage(url);
-  for (let tries = 1; tries < WARMING_REQUESTS && !isHit(before.headers); tries += 1) {
-    await sleep(POLL_MS);
-    before = await fetchPage(url);
-  }
+  const before = await warm(url);
   if (before.status !== 200 || !isHit(before.headers)) return whyNoHit(before);
 
   const { state, problems } = await purgeAndWait(session, site, purge);
@@ -68,6 +64,18 @@ async function prove(session: Session, { url, site }: Page, purge: Purge, by: st
     ? 'Check that the plugin is active and that the cache reads its tag header (docs/edges.md). On a network, pass --origin.'
     : 'Check that the target is the cache that serves this page, that each layer and node has a target, and the cache key.';
   return fail('page', `It is still a hit after a confirmed purge by ${by}`, fix);
+}
+
+/** Waits for the same copy twice, since a first hit may be a stale one that the cache is replacing anyway. */
+async function warm(url: string): Promise<Reply> {
+  let reply = await fetchPage(url);
+  for (let tries = 1; tries < WARMING_REQUESTS; tries += 1) {
+    const previous = reply;
+    await sleep(POLL_MS);
+    reply = await fetchPage(url);
+    if (isHit(previous.headers) && !wasRefetched(previous, reply)) break;
+  }
+  return reply;
 }
 
 function whyNoHit({ status, headers }: Reply): Finding {
