@@ -4,11 +4,14 @@ import type { Logger } from 'pino';
 import { AuditLog } from './audit/audit-log.ts';
 import type { Config } from './config/config.ts';
 import { ConfigError } from './config/error.ts';
+import { dashboardRoutes } from './dashboard/routes.ts';
 import { Dispatcher } from './dispatcher/dispatcher.ts';
 import { NewerFormat } from './dispatcher/recorder.ts';
 import { Housekeeping } from './housekeeping.ts';
+import { AdminAccess } from './http/admin/access.ts';
 import { buildApp } from './http/app.ts';
 import type { App, Services } from './http/services.ts';
+import { Metrics } from './metrics/metrics.ts';
 import { PageIndex } from './page-index/page-index.ts';
 import { Ownership } from './purge/ownership.ts';
 import { connectRedis, type RedisClient } from './redis/connect.ts';
@@ -50,9 +53,11 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
     usedBefore,
     log,
   });
-  const services = { config, dispatcher, audit, pageIndex, ownership };
+  const access = new AdminAccess(config.adminToken, store);
+  const metrics = new Metrics(config.sites, dispatcher);
+  const services = { config, dispatcher, audit, pageIndex, ownership, access, metrics };
   const housekeeping = new Housekeeping(services, log);
-  const app = await buildApp(services, log);
+  const app = await buildApp(services, log, [dashboardRoutes]);
 
   async function stop(): Promise<void> {
     const cutOff = setTimeout(() => app.server.closeAllConnections(), REQUEST_GRACE_MS);

@@ -1,10 +1,10 @@
-import { hash, timingSafeEqual } from 'node:crypto';
-import type { FastifyRequest, preValidationHookHandler } from 'fastify';
-import type { Config, SiteConfig } from '../config/config.ts';
+import type { FastifyRequest, preValidationAsyncHookHandler, preValidationHookHandler } from 'fastify';
+import type { SiteConfig } from '../config/config.ts';
 import { nodeHashes } from '../signer/node-hashes.ts';
 import { verify } from '../signer/signer.ts';
 import { parseJson, rawBody } from './json-body.ts';
 import { Refusal } from './refusal.ts';
+import type { Services } from './services.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -16,14 +16,14 @@ declare module 'fastify' {
 /** Hooks that authenticate a request, and only then parse its body. */
 export interface Guards {
   signed: preValidationHookHandler;
-  admin: preValidationHookHandler;
-  adminOrSigned: preValidationHookHandler;
+  /** ADMIN_TOKEN, or a dashboard session. */
+  admin: preValidationAsyncHookHandler;
+  adminOrSigned: preValidationAsyncHookHandler;
 }
 
-export function createGuards({ sites, adminToken }: Config): Guards {
+export function createGuards({ config: { sites }, access }: Services): Guards {
   const secrets = sites.flatMap((site) => site.secrets);
   const siteOfSecret = sites.flatMap((site) => site.secrets.map(() => site));
-  const tokenDigest = hash('sha256', adminToken, 'buffer');
 
   function checkSignature(request: FastifyRequest): void {
     const content = { method: request.method, path: request.routeOptions.url ?? '', body: rawBody(request) };
@@ -32,26 +32,24 @@ export function createGuards({ sites, adminToken }: Config): Guards {
     request.signer = { site: siteOfSecret[verdict.secretIndex] as SiteConfig, nonce: verdict.nonce };
   }
 
-  function checkAdmin(request: FastifyRequest): void {
-    const token = /^Bearer +(\S.*)$/i.exec(request.headers.authorization ?? '')?.[1];
-    if (!token) throw new Refusal(401, 'Send the header "Authorization: Bearer" with ADMIN_TOKEN');
-    if (!timingSafeEqual(hash('sha256', token, 'buffer'), tokenDigest))
-      throw new Refusal(401, 'The token is not ADMIN_TOKEN');
-  }
-
-  const guard =
-    (check: (request: FastifyRequest) => void): preValidationHookHandler =>
-    (request, _reply, done) => {
-      check(request);
-      if (request.routeOptions.schema?.body) request.body = parseJson(rawBody(request));
-      done();
-    };
-
   return {
-    signed: guard(checkSignature),
-    admin: guard(checkAdmin),
-    adminOrSigned: guard((request) =>
-      'x-signature' in request.headers ? checkSignature(request) : checkAdmin(request),
-    ),
+    signed(request, _reply, done) {
+      checkSignature(request);
+      parseBody(request);
+      done();
+    },
+    async admin(request, reply) {
+      await access.check(request, reply);
+      parseBody(request);
+    },
+    async adminOrSigned(request, reply) {
+      if ('x-signature' in request.headers) checkSignature(request);
+      else await access.check(request, reply);
+      parseBody(request);
+    },
   };
+}
+
+function parseBody(request: FastifyRequest): void {
+  if (request.routeOptions.schema?.body) request.body = parseJson(rawBody(request));
 }

@@ -4,8 +4,10 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { AuditLog } from '../audit/audit-log.ts';
 import type { Config } from '../config/config.ts';
 import type { Dispatcher } from '../dispatcher/dispatcher.ts';
+import type { Metrics } from '../metrics/metrics.ts';
 import type { PageIndex } from '../page-index/page-index.ts';
 import type { Ownership } from '../purge/ownership.ts';
+import type { AdminAccess } from './admin/access.ts';
 
 /** What routes are built on. */
 export interface Services {
@@ -14,6 +16,8 @@ export interface Services {
   audit: AuditLog;
   pageIndex: PageIndex;
   ownership: Ownership;
+  access: AdminAccess;
+  metrics: Metrics;
 }
 
 export type App = FastifyInstance<Server, IncomingMessage, ServerResponse, FastifyBaseLogger, ZodTypeProvider>;

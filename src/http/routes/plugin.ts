@@ -43,7 +43,7 @@ function senderOf({ signer }: FastifyRequest, { prefix }: PluginRequest): { site
 }
 
 export function pluginRoutes(app: App, services: Services, guards: Guards): void {
-  const { dispatcher, pageIndex, ownership, audit } = services;
+  const { dispatcher, pageIndex, ownership, audit, metrics } = services;
   const lastNotice = new Map<SiteConfig, number>();
 
   /** The gap is marked before the changes are recorded, so that no tag is looked up in an index that passes for whole. */
@@ -89,6 +89,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
       });
 
       await accept({ site, changes, nonce, bulk: bulk || events.length > BULK_ABOVE }, request.body);
+      metrics.countEvents(site, events.length);
       reply.code(202);
       return answer(site, events.length, ignored);
     },

@@ -8,6 +8,7 @@ const REFUSALS = {
   404: 'There is no such site or target',
   409: 'The nonce has been used before',
   413: 'The body is too large',
+  429: 'Too many wrong tokens came from this address; try again after `Retry-After` seconds',
   503: 'Redis is away or full; try again after `Retry-After` seconds',
 };
 

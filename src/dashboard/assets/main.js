@@ -1,0 +1,63 @@
+/** @import {Status} from './types.js' */
+import { messageOf, request } from './api.js';
+import { loadActivity, showCharts } from './charts.js';
+import { toast } from './dialogs.js';
+import { find } from './dom.js';
+import { handleSearch, loadLog, showLog } from './log.js';
+import { poll } from './poll.js';
+import { handlePurges, offerSites } from './purge.js';
+import { showOutage, showSummary } from './summary.js';
+import { handleTargetActions, showTargets } from './targets.js';
+
+/** @param {boolean} live */
+function setLive(live) {
+  const board = find('#board', HTMLElement);
+  board.classList.toggle('stale', !live);
+  if (live) board.classList.add('loaded');
+  find('#live', HTMLElement).textContent = live ? 'Live' : 'Out of date';
+}
+
+/** The outage shows in the summary. */
+const refreshCharts = poll({ everyMs: 10_000, load: loadActivity, show: showCharts, fail: () => undefined });
+
+const refreshState = poll({
+  everyMs: 2000,
+  async load() {
+    // In this order, a batch that is confirmed between the two reads still counts as waiting, and is never missed.
+    /** @type {Status} */
+    const status = await request('GET', 'api/v1/status');
+    const readiness = request('GET', 'readyz').then(
+      () => undefined,
+      (error) => error,
+    );
+    return { status, log: await loadLog(), notReady: await readiness };
+  },
+  show({ status, log, notReady }) {
+    showSummary(status, notReady);
+    showTargets(status);
+    showLog(log, status);
+    offerSites(status);
+    setLive(true);
+  },
+  fail(error) {
+    showOutage(error);
+    setLive(false);
+  },
+});
+
+function refresh() {
+  refreshState();
+  refreshCharts();
+}
+
+handleSearch(refreshState);
+handleTargetActions(refresh);
+handlePurges(refresh);
+find('#range', HTMLElement).addEventListener('change', refreshCharts);
+find('#sign-out', HTMLElement).addEventListener('click', () =>
+  request('DELETE', 'dashboard/session').then(
+    () => location.reload(),
+    (error) => toast(`You are still signed in. ${messageOf(error)}`),
+  ),
+);
+refresh();

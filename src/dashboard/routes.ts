@@ -1,0 +1,79 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Guards } from '../http/auth.ts';
+import { Refusal } from '../http/refusal.ts';
+import type { App, Services } from '../http/services.ts';
+import { activityOf, RANGES } from './activity.ts';
+import { filesIn, type StaticFile } from './files.ts';
+import { BULL_BOARD_HEADERS, PAGE_HEADERS } from './headers.ts';
+
+const QUEUES = '/dashboard/queues';
+const pageNamed = filesIn('pages');
+const assetNamed = filesIn('assets');
+
+/** The page itself reads and acts through the admin API. */
+export function dashboardRoutes(app: App, services: Services, guards: Guards): void {
+  const { config, audit, access } = services;
+  app.addHook('onRequest', async (_request, reply) => {
+    reply.headers(PAGE_HEADERS);
+  });
+
+  app.get('/dashboard', async (request, reply) => {
+    const page = (name: string): string => (pageNamed(name) as StaticFile).text;
+    reply.type('text/html; charset=utf-8');
+    try {
+      const session = await access.check(request, reply);
+      return page('dashboard.html').replace('%CSRF_TOKEN%', session?.csrfToken ?? '');
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      reply.code(error.statusCode);
+      return page('sign-in.html');
+    }
+  });
+  // Links in the pages are relative, so that they hold under a proxy's sub-path.
+  app.get('/dashboard/', (request, reply) => reply.redirect(`../dashboard${request.url.replace(/^[^?]*/, '')}`));
+
+  app.get('/dashboard/assets/:name', { schema: { params: z.object({ name: z.string() }) } }, (request, reply) => {
+    const asset = assetNamed(request.params.name);
+    if (!asset) return reply.callNotFound();
+    reply.headers({ etag: asset.etag, 'cache-control': 'no-cache' });
+    if (request.headers['if-none-match']?.includes(asset.etag)) return reply.code(304).send();
+    return reply.type(asset.type).send(asset.text);
+  });
+
+  // The token comes as a Bearer header, which no other origin's page can send, so this needs no CSRF token.
+  app.post('/dashboard/session', (request, reply) => {
+    access.signIn(request, reply);
+    return reply.code(204).send();
+  });
+  app.delete('/dashboard/session', async (request, reply) => {
+    await access.signOut(request, reply);
+    return reply.code(204).send();
+  });
+
+  app.get('/dashboard/activity', {
+    schema: { querystring: z.object({ range: z.enum(['hour', 'day', 'week']) }) },
+    preValidation: guards.admin,
+    handler: ({ query }) =>
+      activityOf(audit.entries(), RANGES[query.range], { now: Date.now(), maxEntries: config.audit.maxEntries }),
+  });
+
+  queueRoutes(app, services, guards);
+}
+
+function queueRoutes(app: App, { dispatcher }: Services, guards: Guards): void {
+  let board: Promise<FastifyInstance> | undefined;
+
+  async function handler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    // BullMQ holds a command for as long as Redis is away; this refuses at once.
+    await Promise.all(dispatcher.lanes.slice(0, 1).map((lane) => dispatcher.inspect(lane)));
+    board ??= import('./bull-board.ts').then(({ buildBullBoard }) => buildBullBoard(dispatcher.queues, QUEUES));
+    const { routing } = await board;
+    reply.hijack();
+    for (const [name, value] of Object.entries(BULL_BOARD_HEADERS)) reply.raw.setHeader(name, value);
+    reply.raw.setHeader('cache-control', 'no-store');
+    routing(request.raw, reply.raw);
+  }
+
+  for (const url of [QUEUES, `${QUEUES}/*`]) app.get(url, { preValidation: guards.admin }, handler);
+}

@@ -1,0 +1,52 @@
+import { Counter, Registry } from 'prom-client';
+import type { SiteConfig } from '../config/config.ts';
+import type { Dispatcher } from '../dispatcher/dispatcher.ts';
+import { countDispatch } from './dispatch.ts';
+import { watchProcess } from './process.ts';
+import { watchState } from './state.ts';
+
+/** The refusals that mean WordPress cannot deliver. They start at 0, or `increase` would miss the first. */
+const WEBHOOK_REFUSALS = [400, 401, 413, 503];
+
+/** Counters are this process's own. Gauges are read from Redis at each scrape, so all sidecars agree on them. */
+export class Metrics {
+  readonly #registry = new Registry();
+  readonly contentType = this.#registry.contentType;
+  readonly #readState: () => Promise<void>;
+
+  readonly #events = new Counter({
+    name: 'purge_sidecar_events_total',
+    help: 'Changes accepted from WordPress',
+    labelNames: ['site'],
+    registers: [this.#registry],
+  });
+
+  readonly #refusals = new Counter({
+    name: 'purge_sidecar_refused_requests_total',
+    help: 'Requests that were refused or that failed',
+    labelNames: ['route', 'status'],
+    registers: [this.#registry],
+  });
+
+  constructor(sites: readonly SiteConfig[], dispatcher: Dispatcher) {
+    for (const site of sites) this.countEvents(site, 0);
+    for (const status of WEBHOOK_REFUSALS) this.#refusals.inc({ route: '/api/v1/events', status }, 0);
+    countDispatch(this.#registry, dispatcher);
+    this.#readState = watchState(this.#registry, dispatcher);
+    watchProcess(this.#registry);
+  }
+
+  countEvents(site: SiteConfig, count: number): void {
+    this.#events.inc({ site: site.name }, count);
+  }
+
+  /** `route` is the pattern and not the path, so that callers cannot make up series. */
+  countRefusal(route: string, status: number): void {
+    this.#refusals.inc({ route, status });
+  }
+
+  async scrape(): Promise<string> {
+    await this.#readState();
+    return this.#registry.metrics();
+  }
+}
