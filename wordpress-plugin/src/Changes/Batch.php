@@ -1,0 +1,88 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Delivery\Outbox;
+use PurgeSidecar\Tagging\Database;
+
+/**
+ * The writes that have not been reported yet. Events are made by comparing each journal with the database as it is
+ * now, so the many writes of one save make one event, and a write that was undone makes none.
+ */
+final class Batch
+{
+    /** A long import is reported in parts, which keeps memory flat. */
+    private const MAX_SIZE = 500;
+
+    /** Stands for every blog. */
+    public const NETWORK = 0;
+
+    private Outbox $outbox;
+    private PageView $view;
+
+    /** @var array<int, Journal> */
+    private array $journals = [];
+
+    public function __construct(Outbox $outbox, PageView $view)
+    {
+        $this->outbox = $outbox;
+        $this->view = $view;
+    }
+
+    /** The journal to enter a write in, before it is made where possible. */
+    public function journal(?int $blog = null): Journal
+    {
+        if (!$this->journals && !$this->view->isLikely()) {
+            Database::aside([$this->outbox, 'expectChanges']);
+        }
+        return $this->journals[$blog ?? get_current_blog_id()] ??= new Journal();
+    }
+
+    public function isFull(): bool
+    {
+        return array_sum(array_map(static fn(Journal $journal) => $journal->size(), $this->journals)) >= self::MAX_SIZE;
+    }
+
+    public function report(): void
+    {
+        [$journals, $this->journals] = [$this->journals, []];
+        foreach ($journals as $blog => $journal) {
+            foreach (Database::aside(fn(): array => $this->eventsOf($blog, $journal)) as $event) {
+                $this->outbox->add($event);
+            }
+        }
+    }
+
+    /** @return array<int, array<string, mixed>> */
+    private function eventsOf(int $blog, Journal $journal): array
+    {
+        if ($blog === self::NETWORK) {
+            return $journal->everything ? [['type' => 'site']] : [];
+        }
+        try {
+            $events = Database::inBlog($blog, fn(): array => $this->compare($journal));
+        } catch (\Throwable $error) {
+            $journal->everything = true;
+        }
+        if ($journal->everything) {
+            $events[] = ['type' => 'site'];
+            Database::inBlog($blog, [Design::class, 'forgetGlobalStyles']);
+        }
+        return array_map(static fn(array $event): array => $event + (is_multisite() ? compact('blog') : []), $events);
+    }
+
+    /** @return array<int, array<string, mixed>> */
+    private function compare(Journal $journal): array
+    {
+        $visibility = new Visibility($this->view->isOn());
+        return array_values(array_unique([
+            ...Values::events($journal, $visibility),
+            ...Posts::events($journal, $visibility),
+            ...Terms::events($journal, $visibility),
+            ...Comments::events($journal, $visibility),
+            ...Users::events($journal, $visibility),
+        ], SORT_REGULAR));
+    }
+}

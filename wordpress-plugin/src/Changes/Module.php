@@ -1,0 +1,25 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Delivery\Outbox;
+use PurgeSidecar\Settings;
+
+/** Reports what each write changes, as facts. The sidecar's collector turns them into tags. */
+final class Module
+{
+    public static function register(Settings $settings, Outbox $outbox): void
+    {
+        $batch = new Batch($outbox, new PageView());
+        $statements = new SqlWatcher($batch);
+        new ValueWatcher($batch);
+        new FileWatcher($batch);
+        new SiteWatcher($batch);
+        add_action('purge_sidecar_flush_changes', static function () use ($statements, $batch): void {
+            $statements->noteInserted();
+            $batch->report();
+        });
+    }
+}

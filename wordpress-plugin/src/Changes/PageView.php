@@ -1,0 +1,34 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Request;
+
+/** Whether this request only shows a page. What it writes then, such as caches and counters, is no one's edit. */
+final class PageView
+{
+    private bool $rendering = false;
+
+    public function __construct()
+    {
+        foreach (['template_include', 'rest_pre_serve_request', 'wp_headers'] as $filter) {
+            add_filter($filter, function ($value) use ($filter) {
+                $this->rendering = $this->rendering || $filter !== 'wp_headers' || is_feed() || get_query_var('sitemap');
+                return $value;
+            });
+        }
+    }
+
+    /** Known from the start. A link that changes something and then redirects turns out not to be a view. */
+    public function isLikely(): bool
+    {
+        return Request::mayBeCacheable() && wp_using_themes();
+    }
+
+    public function isOn(): bool
+    {
+        return $this->rendering && Request::mayBeCacheable();
+    }
+}

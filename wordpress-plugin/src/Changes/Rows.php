@@ -1,0 +1,116 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Database;
+
+/** Reads rows of WordPress's content tables on the current blog, in the form in which they are compared. */
+final class Rows
+{
+    /** Table → its key, and the columns that can matter. Long values are compared by their digest. */
+    public const TABLES = [
+        'posts' => ['ID', 'ID, post_type, post_status, post_date, post_date_gmt, post_modified, post_title, post_name,
+            post_parent, post_author, menu_order, comment_count, comment_status, ping_status, post_mime_type, guid,
+            MD5(post_password) AS post_password, MD5(post_content) AS post_content, MD5(post_excerpt) AS post_excerpt,
+            MD5(post_content_filtered) AS post_content_filtered'],
+        'terms' => ['term_id', '*'],
+        'term_taxonomy' => ['term_taxonomy_id', '*'],
+        'comments' => ['comment_ID', '*'],
+        'users' => ['ID', 'ID, user_login, user_nicename, user_email, user_url, user_registered, display_name'],
+        'postmeta' => ['meta_id', 'meta_id, post_id AS owner, meta_key, MD5(meta_value) AS meta_value'],
+        'termmeta' => ['meta_id', 'meta_id, term_id AS owner, meta_key, MD5(meta_value) AS meta_value'],
+        'commentmeta' => ['meta_id', 'meta_id, comment_id AS owner, meta_key, MD5(meta_value) AS meta_value'],
+        'usermeta' => ['umeta_id', 'umeta_id, user_id AS owner, meta_key, MD5(meta_value) AS meta_value'],
+    ];
+
+    /** @return array<int, array<string, ?string>> By key. */
+    public static function matching(string $table, string $clauses): array
+    {
+        global $wpdb;
+        [$key, $columns] = self::TABLES[$table];
+        return array_column(Database::query("SELECT $columns FROM {$wpdb->$table} $clauses"), null, $key);
+    }
+
+    /**
+     * @param int[] $ids
+     * @return array<int, array<string, ?string>> By key.
+     */
+    public static function withIds(string $table, array $ids, ?string $column = null): array
+    {
+        $column ??= self::TABLES[$table][0];
+        return $ids ? self::matching($table, "WHERE $column IN (" . self::idList($ids) . ')') : [];
+    }
+
+    /** @return array<int, array{?array<string, ?string>, ?array<string, ?string>}> Before and after, by key. */
+    public static function changed(Journal $journal, string $table): array
+    {
+        $earlier = $journal->rows[$table] ?? [];
+        $now = self::withIds($table, array_keys($earlier));
+        $changed = [];
+        foreach ($earlier as $id => $before) {
+            if ($before !== ($now[$id] ?? null)) {
+                $changed[$id] = [$before, $now[$id] ?? null];
+            }
+        }
+        return $changed;
+    }
+
+    /** @return array<int, string[]> Owner → the keys that changed and that some page shows. */
+    public static function changedMeta(Journal $journal, string $kind, Visibility $visibility): array
+    {
+        return self::shownMeta(self::changed($journal, "{$kind}meta"), $kind, $visibility);
+    }
+
+    /**
+     * @param array<int, array<int, ?array<string, ?string>>> $changed Meta rows, before and after.
+     * @return array<int, string[]>
+     */
+    public static function shownMeta(array $changed, string $kind, Visibility $visibility): array
+    {
+        $keys = [];
+        foreach ($changed as $states) {
+            foreach (array_filter($states) as ['owner' => $owner, 'meta_key' => $key]) {
+                if ($visibility->showsMeta($kind, (string) $key)) {
+                    $keys[(int) $owner][$key] = (string) $key;
+                }
+            }
+        }
+        return array_map('array_values', $keys);
+    }
+
+    /**
+     * @param ?array<string, ?string> $before
+     * @param ?array<string, ?string> $after
+     * @param array<string, string> $fields Column → its name in events. Any other column is `other`.
+     * @return string[]
+     */
+    public static function changedFields(?array $before, ?array $after, array $fields): array
+    {
+        $columns = $before && $after ? array_keys(array_diff_assoc($after, $before)) : [];
+        return array_values(array_unique(array_map(static fn(string $name) => $fields[$name] ?? 'other', $columns)));
+    }
+
+    /**
+     * @param int[] $objects
+     * @return array<int, int[]> Each object's term_taxonomy_ids, in order.
+     */
+    public static function termsOf(array $objects): array
+    {
+        global $wpdb;
+        $terms = array_fill_keys($objects, []);
+        $sql = "SELECT object_id, term_taxonomy_id FROM $wpdb->term_relationships
+            WHERE object_id IN (" . self::idList($objects) . ') ORDER BY term_taxonomy_id';
+        foreach ($objects ? Database::query($sql) : [] as $row) {
+            $terms[(int) $row['object_id']][] = (int) $row['term_taxonomy_id'];
+        }
+        return $terms;
+    }
+
+    /** @param int[] $ids */
+    private static function idList(array $ids): string
+    {
+        return implode(',', array_map('intval', $ids));
+    }
+}

@@ -1,0 +1,71 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Database;
+use PurgeSidecar\Tagging\Ledger;
+
+/** Notes changes to code and to the network, which any page may show. */
+final class SiteWatcher
+{
+    /** WordPress reads these before any plugin can watch. */
+    private const NETWORK_WIDE = ['active_sitewide_plugins', 'site_name', 'siteurl', 'WPLANG'];
+
+    /** A blog's `last_updated` changes with every post, and is left out. */
+    private const BLOG_FIELDS = ['domain', 'path', 'public', 'archived', 'mature', 'spam', 'deleted'];
+
+    private Batch $batch;
+
+    public function __construct(Batch $batch)
+    {
+        $this->batch = $batch;
+        foreach (['upgrader_process_complete', '_core_updated_successfully'] as $hook) {
+            add_action($hook, [$this, 'networkChanged']);
+        }
+        add_action('wp_ajax_edit-theme-plugin-file', function (): void {
+            (current_user_can('edit_themes') || current_user_can('edit_plugins')) && $this->networkChanged();
+        }, 0);
+        if (is_multisite()) {
+            $this->watchNetwork();
+        }
+    }
+
+    public function networkChanged(): void
+    {
+        $this->batch->journal(Batch::NETWORK)->everything = true;
+    }
+
+    private function watchNetwork(): void
+    {
+        foreach (['add_site_option', 'update_site_option', 'delete_site_option'] as $hook) {
+            add_action($hook, fn($name) => $this->networkValueChanged((string) $name));
+        }
+        add_action('wp_insert_site', fn($site) => $this->blogChanged((int) $site->id));
+        add_action('wp_delete_site', fn($site) => $this->blogChanged((int) $site->id));
+        add_action('wp_update_site', function ($new, $old): void {
+            $fields = array_flip(self::BLOG_FIELDS);
+            if (array_intersect_key($new->to_array(), $fields) != array_intersect_key($old->to_array(), $fields)) {
+                $this->blogChanged((int) $new->id);
+            }
+        }, 10, 2);
+    }
+
+    private function blogChanged(int $blog): void
+    {
+        $this->batch->journal($blog)->everything = true;
+        $this->networkValueChanged('sites');
+    }
+
+    private function networkValueChanged(string $name): void
+    {
+        $isRead = static fn(): bool => (new Ledger())->hasInterest("network:$name");
+        if (
+            in_array($name, self::NETWORK_WIDE, true)
+            || (!Visibility::isBookkeeping("network:$name") && Database::inBlog(get_main_site_id(), $isRead))
+        ) {
+            $this->networkChanged();
+        }
+    }
+}

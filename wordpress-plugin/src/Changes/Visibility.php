@@ -1,0 +1,93 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Ledger;
+
+/** Decides whether a visitor could see a change on the current blog. */
+final class Visibility
+{
+    /** Never public, yet part of every theme's pages. */
+    private const DESIGN_TYPES = [
+        'nav_menu_item', 'wp_template', 'wp_template_part', 'wp_global_styles', 'wp_navigation', 'wp_block',
+        'custom_css',
+    ];
+
+    private const BOOKKEEPING_TYPES = ['revision', 'oembed_cache', 'customize_changeset'];
+
+    /** Read while pages render, and written all the time, but not shown. */
+    private const BOOKKEEPING = '/^(?:purge_sidecar_|table:purge_sidecar_|cache:purge_sidecar_|cron$|_site_transient_'
+        . '|_transient_(?:timeout_|doing_cron$|global_styles_|is_multi_author$|purge_sidecar_)|.*\.lock$'
+        . '|action_scheduler_|table:actionscheduler_|network:(?:_site_transient_|purge_sidecar_|(?:user|blog)_count$)'
+        . '|post-meta:(?:_edit_lock|_edit_last|_pingme|_encloseme|_trackbackme|_wp_trash_meta_.*)$'
+        . '|user-meta:session_tokens$)/';
+
+    /** Reported even before any page has read them. */
+    private const ALWAYS_SHOWN = [
+        'blogname', 'blogdescription', 'permalink_structure', 'show_on_front', 'page_on_front', 'posts_per_page',
+        'post-meta:_thumbnail_id', 'post-meta:_wp_page_template',
+    ];
+
+    private Ledger $ledger;
+    private bool $viewing;
+
+    public function __construct(bool $viewing)
+    {
+        $this->ledger = new Ledger();
+        $this->viewing = $viewing;
+    }
+
+    public static function isBookkeeping(string $name): bool
+    {
+        /** Filters whether writes to an option, meta key or table, by its name in docs/tags.md, purge nothing. */
+        return (bool) apply_filters('purge_sidecar_ignore_write', preg_match(self::BOOKKEEPING, $name) === 1, $name);
+    }
+
+    /** For a name that is not the current blog's. */
+    public function elsewhere(): self
+    {
+        return new self($this->viewing);
+    }
+
+    /** @param ?array<string, ?string> $post Whether lists may include a post with this type and status. */
+    public function lists(?array $post): bool
+    {
+        if (!$post || $post['post_status'] === 'auto-draft' || in_array($post['post_type'], self::BOOKKEEPING_TYPES)) {
+            return false;
+        }
+        ['post_type' => $type, 'post_status' => $status] = $post;
+        $published = $status === 'inherit' || is_post_status_viewable($status);
+        return ($published && (is_post_type_viewable($type) || in_array($type, self::DESIGN_TYPES, true)))
+            || $this->ledger->hasInterest("posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*');
+    }
+
+    /** Whether a page has asked for this post by its id, although it is not public. */
+    public function singlesOut(int $postId): bool
+    {
+        return $this->ledger->hasInterest("post:$postId");
+    }
+
+    public function showsMeta(string $kind, string $key): bool
+    {
+        return !$this->viewing && !self::isBookkeeping("$kind-meta:$key") && (
+            in_array("$kind-meta:$key", self::ALWAYS_SHOWN, true)
+            || $this->ledger->hasInterest(Ledger::metaKey($kind, $key), Ledger::metaKey($kind, Ledger::ALL))
+        );
+    }
+
+    public function queriesByMeta(string $key): bool
+    {
+        return $this->ledger->hasInterest(Ledger::metaKey('queried', $key));
+    }
+
+    /** @return ?string[] The profiles of the pages that read a value, or null if its change is to go unreported. */
+    public function readersOf(string $name): ?array
+    {
+        if ($this->viewing) {
+            return null;
+        }
+        return $this->ledger->profilesWith($name) ?: (in_array($name, self::ALWAYS_SHOWN, true) ? [] : null);
+    }
+}

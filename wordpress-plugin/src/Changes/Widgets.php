@@ -1,0 +1,64 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Ledger;
+
+/** Events for the widget areas that a change to one of the widget options alters. */
+final class Widgets
+{
+    /**
+     * @param mixed $old
+     * @param mixed $new
+     * @return array<int, array<string, mixed>>
+     */
+    public static function events(string $option, $old, $new, Visibility $visibility): array
+    {
+        $areas = self::areas(get_option('sidebars_widgets'));
+        $events = [];
+        if ($option === 'sidebars_widgets') {
+            $changed = self::changedKeys(self::areas($old), $areas);
+            if (self::kinds(self::areas($old)) !== self::kinds($areas)) {
+                $events = Values::ifRead(['type' => 'data', 'name' => Ledger::WIDGET_KINDS], Ledger::WIDGET_KINDS, $visibility);
+            }
+        } else {
+            $kind = substr($option, strlen('widget_'));
+            $widgets = [$kind, ...preg_filter('/^/', "$kind-", self::changedKeys((array) $old, (array) $new))];
+            $changed = array_keys(array_filter($areas, static fn(array $ids) => array_intersect($ids, $widgets)));
+        }
+        return [...$events, ...array_map(static fn($area): array => ['type' => 'widget', 'id' => "$area"], $changed)];
+    }
+
+    /**
+     * @param mixed $placement
+     * @return array<string, string[]> The widgets of each area that is shown and has any.
+     */
+    private static function areas($placement): array
+    {
+        return array_filter(array_filter(array_diff_key((array) $placement, ['wp_inactive_widgets' => 0]), 'is_array'));
+    }
+
+    /**
+     * @param array<string, string[]> $areas
+     * @return string[]
+     */
+    private static function kinds(array $areas): array
+    {
+        $kinds = array_unique(preg_replace('/-\d+$/', '', array_merge([], ...array_values($areas))));
+        sort($kinds);
+        return $kinds;
+    }
+
+    /**
+     * @param array<int|string, mixed> $old
+     * @param array<int|string, mixed> $new
+     * @return array<int, int|string>
+     */
+    private static function changedKeys(array $old, array $new): array
+    {
+        $differs = static fn($key): bool => serialize($old[$key] ?? null) !== serialize($new[$key] ?? null);
+        return array_values(array_filter(array_keys($old + $new), $differs));
+    }
+}

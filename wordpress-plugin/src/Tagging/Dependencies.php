@@ -1,0 +1,73 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** Turns one blog's reads into tags, and enters in its ledger what the tags cannot hold. */
+final class Dependencies
+{
+    /** Changes to these are reported as changes to their menu or template, which the response has a tag for. */
+    private const TAGGED_BY_NAME = ['nav_menu_item' => 'menu:', 'wp_template_part' => 'template-part:', 'wp_template' => 'template:'];
+
+    /** The options that people are likeliest to purge by hand. */
+    private const FIRST_HINTS = ['blogname' => true, 'blogdescription' => true];
+
+    /** Works on the current blog. */
+    public static function resolve(Reads $reads, bool $found): void
+    {
+        $named = array_filter(
+            self::TAGGED_BY_NAME,
+            static fn(string $start): bool => (bool) preg_grep("/^$start/", array_keys($reads->chains))
+        );
+        foreach (self::cachedPosts(array_keys($reads->posts)) as $id => $post) {
+            $type = $post->post_type ?? $reads->postTypes[$id] ?? Tags::ANY_KIND;
+            if ($id < 1 || isset($named[$type])) {
+                continue;
+            }
+            $reads->add($reads->posts[$id] ? Tags::post($id, $type) : Tags::postLink($id, $type));
+            if ($post && in_array($post->post_status, ['publish', 'inherit'], true)) {
+                $reads->interests["posts:$type:$post->post_status"] = true;
+            } elseif ($post && $found) {
+                $reads->interests["post:$id"] = true;
+            }
+        }
+        self::addCoreTransients($reads);
+        $profile = (new Ledger())->remember(
+            array_map('strval', array_keys($reads->values)),
+            array_keys($reads->interests)
+        );
+        $reads->add(Tags::profile($profile));
+    }
+
+    /** @return string[] Base tags of the options read, for purging by hand: the page's own first, as they came last. */
+    public static function optionTags(Reads $reads): array
+    {
+        $names = array_intersect_key(self::FIRST_HINTS, $reads->values) + array_reverse($reads->values, true);
+        return preg_filter('/^(?!_|\*|cache:|table:|widget-kinds$|purge_sidecar_)/', 'option:', array_keys($names));
+    }
+
+    /**
+     * @param int[] $ids
+     * @return iterable<int, object|false>
+     */
+    private static function cachedPosts(array $ids): iterable
+    {
+        foreach (array_chunk($ids, 200) as $chunk) {
+            yield from wp_cache_get_multiple($chunk, 'posts');
+        }
+    }
+
+    /** What these hold was read by an earlier request. */
+    private static function addCoreTransients(Reads $reads): void
+    {
+        if (isset($reads->values['_transient_is_multi_author'])) {
+            $reads->add(Tags::postList('post'));
+            $reads->add(Tags::postsAspect('post', 'author'));
+        }
+        if (isset($reads->values['_transient_global_styles_' . get_stylesheet()])) {
+            $reads->add(Tags::postList('wp_global_styles'));
+            $reads->add(Tags::posts('wp_global_styles'));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+use PurgeSidecar\Settings;
+
+/** Writes the tag headers, and knows how much they may hold. */
+final class Headers
+{
+    /** For the status line, and what PHP and the web server add by themselves. */
+    private const RESERVED_BYTES = 256;
+
+    private int $maxTags;
+    private int $maxBytes;
+    private string $prefix;
+
+    /** @var array<string, array{string, string}> Header → its separator, and what stands at both ends. */
+    private array $formats;
+
+    public function __construct(Settings $settings)
+    {
+        $this->maxTags = $settings->maxTags();
+        $this->prefix = $settings->tagPrefix() === '' ? '' : $settings->tagPrefix() . ':';
+        $this->formats = ['Surrogate-Key' => [' ', ''], 'Cache-Tag' => [$settings->cacheTagSeparator(), '']];
+        if ($settings->sendsIdsInvolved()) {
+            $this->formats['X-Ids-Involved'] = ['#', '#'];
+        }
+        // nginx has one 4 KB buffer for all of a response's headers, so the others count too. If they alone
+        // exceed the budget, the server evidently has more room.
+        $others = strlen(implode("\r\n", headers_list())) + self::RESERVED_BYTES;
+        $this->maxBytes = $settings->maxHeaderBytes() - ($others < $settings->maxHeaderBytes() ? $others : 0);
+    }
+
+    public function maxTags(): int
+    {
+        return $this->maxTags;
+    }
+
+    /** @param string[] $tags Without the site's prefix. */
+    public function fit(array $tags): bool
+    {
+        $bytes = 0;
+        $text = strlen(implode('', $tags)) + count($tags) * strlen($this->prefix);
+        foreach ($this->formats as $name => [$separator, $end]) {
+            $bytes += strlen("$name: $end$end\r\n") + $text + count($tags) * strlen($separator);
+        }
+        return count($tags) <= $this->maxTags && $bytes <= $this->maxBytes;
+    }
+
+    /**
+     * @param string[] $tags Without the site's prefix.
+     * @return string[] As sent.
+     */
+    public function send(array $tags): array
+    {
+        $tags = array_map(fn(string $tag): string => $this->prefix . $tag, $tags);
+        foreach ($this->formats as $name => [$separator, $end]) {
+            header("$name: $end" . implode($separator, $tags) . $end);
+        }
+        return $tags;
+    }
+}

@@ -1,0 +1,128 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/**
+ * Remembers what the current blog's responses read, where that is too much to put in tags.
+ *
+ * A page reads about a hundred options. Each distinct set of such names is stored once, as a profile, and the page
+ * carries the profile's tag. Interests are the meta keys, and the kinds of hidden post, that any response has read.
+ * A write to a name that is in neither evicts nothing.
+ *
+ * The rows are read and written with SQL: an object cache could lose one of two writes made at the same time.
+ */
+final class Ledger
+{
+    /** Matches every name, or every name of a kind. */
+    public const ALL = '*';
+
+    /** The name of a value that WordPress does not store: which kinds of widget are in use. */
+    public const WIDGET_KINDS = 'widget-kinds';
+
+    /** The 1 is the format's version. A newer format has rows of another name. */
+    private const PROFILE_ROW = 'purge_sidecar_profile1_';
+    private const INTERESTS_ROW = 'purge_sidecar_interests1';
+
+    private const MAX_PROFILES = 1000;
+    private const MAX_INTEREST_BYTES = 256 * 1024;
+
+    private ?string $interests = null;
+
+    /** Numbers and digests are left out of names, so that a name made for each post does not fill the ledger. */
+    private const VARYING = '/[0-9a-f]{12,}|\d+|[^!-~]+/';
+
+    public static function metaKey(string $kind, string $key): string
+    {
+        return "$kind-meta:" . preg_replace(self::VARYING, '#', $key);
+    }
+
+    /**
+     * @param string[] $values
+     * @param string[] $interests
+     * @return string The id of the profile that covers the values.
+     */
+    public function remember(array $values, array $interests): string
+    {
+        global $wpdb;
+        $names = array_keys(array_flip(preg_replace(self::VARYING, '#', $values)));
+        sort($names, SORT_STRING);
+        $profile = "\n" . implode("\n", $names) . "\n";
+        $id = substr(md5($profile), 0, 10);
+        $rows = array_column(Database::query($wpdb->prepare(
+            "SELECT option_name, option_value FROM $wpdb->options WHERE option_name IN (%s, %s)",
+            self::PROFILE_ROW . $id,
+            self::INTERESTS_ROW
+        )), 'option_value', 'option_name');
+        $this->interests = $rows[self::INTERESTS_ROW] ?? '';
+        $this->addInterests($interests);
+        return isset($rows[self::PROFILE_ROW . $id]) ? $id : $this->addProfile($id, $profile);
+    }
+
+    /** @return string[] The ids of the profiles that hold this name. */
+    public function profilesWith(string $name): array
+    {
+        global $wpdb;
+        $rows = Database::query($wpdb->prepare(
+            "SELECT option_name FROM $wpdb->options
+             WHERE option_name LIKE %s AND (option_value LIKE %s OR option_value LIKE %s)",
+            $wpdb->esc_like(self::PROFILE_ROW) . '%',
+            "%\n" . $wpdb->esc_like((string) preg_replace(self::VARYING, '#', $name)) . "\n%",
+            "%\n" . self::ALL . "\n%"
+        ));
+        return str_replace(self::PROFILE_ROW, '', array_column($rows, 'option_name'));
+    }
+
+    /** Whether any response has had any of these interests. */
+    public function hasInterest(string ...$names): bool
+    {
+        global $wpdb;
+        $this->interests ??= Database::query($wpdb->prepare(
+            "SELECT option_value FROM $wpdb->options WHERE option_name = %s",
+            self::INTERESTS_ROW
+        ))[0]['option_value'] ?? '';
+        foreach ([...$names, self::ALL] as $name) {
+            if (strpos($this->interests, "\n$name\n") !== false) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** @param string[] $interests */
+    public function addInterests(array $interests): void
+    {
+        $new = array_filter(array_unique($interests), fn(string $name): bool => !$this->hasInterest($name));
+        if ($new) {
+            $full = strlen((string) $this->interests) > self::MAX_INTEREST_BYTES;
+            $lines = "\n" . ($full ? self::ALL : implode("\n", $new)) . "\n";
+            $this->insert(self::INTERESTS_ROW, $lines, 'CONCAT(option_value, VALUES(option_value))');
+        }
+    }
+
+    private function addProfile(string $id, string $profile): string
+    {
+        global $wpdb;
+        $count = Database::query($wpdb->prepare(
+            "SELECT COUNT(*) AS n FROM $wpdb->options WHERE option_name LIKE %s",
+            $wpdb->esc_like(self::PROFILE_ROW) . '%'
+        ))[0]['n'];
+        if ($count >= self::MAX_PROFILES) {
+            [$id, $profile] = ['all', "\n" . self::ALL . "\n"];
+        }
+        $this->insert(self::PROFILE_ROW . $id, $profile, 'option_value');
+        return $id;
+    }
+
+    private function insert(string $row, string $value, string $ifPresent): void
+    {
+        global $wpdb;
+        Database::query($wpdb->prepare(
+            "INSERT INTO $wpdb->options (option_name, option_value, autoload) VALUES (%s, %s, 'no')
+             ON DUPLICATE KEY UPDATE option_value = $ifPresent",
+            $row,
+            $value
+        ));
+    }
+}

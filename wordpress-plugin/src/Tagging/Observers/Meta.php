@@ -1,0 +1,51 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging\Observers;
+
+use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Ledger;
+use PurgeSidecar\Tagging\Reads;
+use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Tags;
+
+/** Records meta keys and their owners. Loading a user reads their capabilities, so this also records users. */
+final class Meta
+{
+    private const GETTERS = [
+        'get_metadata_raw' => true, 'get_metadata' => true, 'get_post_meta' => true, 'get_post_custom' => true,
+    ];
+
+    public static function observe(Recorder $recorder): void
+    {
+        foreach (['post', 'term', 'user', 'comment'] as $kind) {
+            $seen = [];
+            add_filter("get_{$kind}_metadata", static function ($value, $id, $key) use ($recorder, $kind, &$seen) {
+                $reads = $recorder->reads;
+                $key = is_scalar($key) && $key ? (string) $key : self::keyUsedOfAll();
+                $reads->interests[$seen[$key] ??= Ledger::metaKey($kind, $key)] = true;
+                $kind === 'post' ? $reads->posts[(int) $id] = true : self::recordOwner($reads, $kind, (int) $id);
+                return $value;
+            }, PHP_INT_MIN, 3);
+        }
+    }
+
+    private static function recordOwner(Reads $reads, string $kind, int $id): void
+    {
+        if ($kind === 'user') {
+            $id && $reads->add(Tags::author($id));
+        } elseif ($kind === 'comment') {
+            get_comment($id);
+        } elseif (!isset($reads->chains["term:$id"])) {
+            $term = \WP_Term::get_instance($id);
+            $reads->add(Tags::term($id, $term->taxonomy ?? Tags::ANY_KIND));
+        }
+    }
+
+    private static function keyUsedOfAll(): string
+    {
+        $feedEnclosure = in_array(Caller::beyond(self::GETTERS)->name, ['rss_enclosure', 'atom_enclosure'], true);
+        return $feedEnclosure ? 'enclosure' : Ledger::ALL;
+    }
+}

@@ -1,0 +1,109 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging\Observers;
+
+use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Select;
+use PurgeSidecar\Tagging\Sql;
+use PurgeSidecar\Tagging\Tags;
+
+/** Records the lists of posts that WordPress makes without WP_Query, and may answer from its cache. */
+final class PostLists
+{
+    /** These show no more than each page's link. */
+    public const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
+
+    private const PLAIN_ADJACENT = "/^ WHERE p\.post_date [<>] '[^']*' AND p\.post_type = '[^']*' +"
+        . "AND p\.post_status = 'publish' ORDER BY p\.post_date (ASC|DESC) LIMIT 1$/";
+
+    private Recorder $recorder;
+
+    /** @var array<string, string> The clauses of the query being built. */
+    private array $clauses = [];
+
+    public function __construct(Recorder $recorder)
+    {
+        $this->recorder = $recorder;
+        add_filter('get_pages', [$this, 'pages'], PHP_INT_MIN, 2);
+        $this->keepClause('getarchives_where', 'where');
+        add_filter('getarchives_join', [$this, 'archives'], PHP_INT_MAX, 2);
+        foreach (['previous', 'next'] as $side) {
+            $this->keepClause("get_{$side}_post_join", 'join');
+            $this->keepClause("get_{$side}_post_where", 'where');
+            add_filter("get_{$side}_post_sort", [$this, 'adjacent'], PHP_INT_MAX, 2);
+        }
+    }
+
+    /**
+     * @param mixed $pages
+     * @param array<string, mixed> $args
+     * @return mixed
+     */
+    public function pages($pages, $args = [])
+    {
+        global $wpdb;
+        $reads = $this->recorder->reads;
+        $shown = !in_array(Caller::beyond(['get_pages' => true])->name, self::PAGE_LINK_LISTS, true);
+        foreach ((array) $pages as $page) {
+            $shown ? $reads->showPost((int) $page->ID) : $reads->linkPost((int) $page->ID);
+        }
+        $statuses = implode("', '", array_map('sanitize_key', wp_parse_list($args['post_status'] ?? 'publish')));
+        $columns = preg_replace('/\b(author|modified)/', 'post_$1', (string) ($args['sort_column'] ?? ''));
+        $byMeta = "{$args['meta_key']}{$args['meta_value']}" !== '';
+        $this->record(
+            "SELECT post_parent, $columns" . (empty($args['authors']) ? '' : ', post_author') . " FROM $wpdb->posts"
+            . ($byMeta ? " JOIN $wpdb->postmeta" : '')
+            . $wpdb->prepare(" WHERE post_type = %s AND post_status IN ('$statuses')", $args['post_type'])
+            . (empty($args['meta_key']) ? '' : $wpdb->prepare(' AND meta_key = %s', $args['meta_key']))
+        );
+        return $pages;
+    }
+
+    /**
+     * @param mixed $join
+     * @param array<string, mixed> $args
+     * @return mixed
+     */
+    public function archives($join, $args = [])
+    {
+        global $wpdb;
+        $columns = in_array($args['type'] ?? '', ['postbypost', 'alpha'], true) ? 'post_title' : 'post_date';
+        $this->record("SELECT $columns FROM $wpdb->posts $join " . ($this->clauses['where'] ?? ''));
+        return $join;
+    }
+
+    /**
+     * @param mixed $sort
+     * @param mixed $post
+     * @return mixed
+     */
+    public function adjacent($sort, $post = null)
+    {
+        global $wpdb;
+        $clauses = ($this->clauses['join'] ?? '') . ' ' . ($this->clauses['where'] ?? '') . " $sort";
+        if ($post instanceof \WP_Post && preg_match(self::PLAIN_ADJACENT, $clauses)) {
+            // A post that arrives names its neighbours, or else purges this list.
+            $this->recorder->reads->showPost((int) $post->ID);
+            $this->recorder->reads->add(Tags::postList($post->post_type, 'adjacent'));
+        } else {
+            $this->record("SELECT p.ID FROM $wpdb->posts AS p $clauses");
+        }
+        return $sort;
+    }
+
+    private function keepClause(string $filter, string $name): void
+    {
+        add_filter($filter, function ($clause) use ($name) {
+            $this->clauses[$name] = (string) $clause;
+            return $clause;
+        }, PHP_INT_MAX);
+    }
+
+    private function record(string $statement): void
+    {
+        $this->recorder->guard(fn() => Select::record($this->recorder, new Sql($statement)));
+    }
+}

@@ -1,0 +1,150 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging\Observers;
+
+use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\PostSelect;
+use PurgeSidecar\Tagging\Reads;
+use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Select;
+use PurgeSidecar\Tagging\Sql;
+use PurgeSidecar\Tagging\Tags;
+use WP_Query;
+
+/** Records each WP_Query: what could change its results, and the results themselves. */
+final class PostQueries
+{
+    private const RUNNERS = [
+        'WP_Query::get_posts' => true, 'WP_Query::query' => true, 'WP_Query::__construct' => true,
+        'get_posts' => true, 'get_pages' => true,
+    ];
+
+    /** These show no more than each result's link. */
+    private const LINK_LISTS = [
+        'WP_Widget_Recent_Posts::widget', 'WP_Sitemaps_Posts::get_url_list', 'WP_Sitemaps_Posts::get_max_num_pages',
+        ...PostLists::PAGE_LINK_LISTS,
+    ];
+
+    /** Each request lists the template parts for the editor's sake, and shows none of them. */
+    private const UNSHOWN = 'build_template_part_block_instance_variations';
+
+    private Recorder $recorder;
+
+    /** @var array<int, array{query: WP_Query, reads: Reads, select: PostSelect, shown: bool, named: bool}> */
+    private array $running = [];
+
+    public function __construct(Recorder $recorder)
+    {
+        $this->recorder = $recorder;
+        add_filter('posts_pre_query', [$this, 'started'], PHP_INT_MAX, 2);
+        add_filter('posts_results', fn($posts, $query) => $this->collect($posts, $query, false), PHP_INT_MIN, 2);
+        add_filter('the_posts', fn($posts, $query) => $this->collect($posts, $query, true), PHP_INT_MAX, 2);
+        // A query that suppresses filters, or asks only for ids, passes through neither.
+        $recorder->defer(function (): void {
+            foreach ($this->running as ['query' => $query]) {
+                $this->collect($query->posts, $query, true);
+            }
+        });
+    }
+
+    /**
+     * @param mixed $posts
+     * @return mixed
+     */
+    public function started($posts, WP_Query $query)
+    {
+        $this->abandon($query);
+        if (!$this->isRecordedByName($query)) {
+            $this->recorder->guard(fn() => $this->analyse($query));
+        }
+        return $posts;
+    }
+
+    private function analyse(WP_Query $query): void
+    {
+        $reads = $this->recorder->reads;
+        $sql = new Sql((string) $query->request);
+        $select = new PostSelect($sql);
+        // Slugs are unique within a type, so once such a post is found, only a change to it can matter.
+        $named = $query->is_singular && $select->limitedTo('post_name');
+        if ($window = $select->latestWindow()) {
+            $reads->add(Tags::postList($select->types[0], "latest$window"));
+            $reads->interests["posts:{$select->types[0]}:publish"] = true;
+        } elseif (!$named) {
+            $select->record($reads);
+        }
+        Select::record($this->recorder, $sql, ['posts']);
+        if ($query->is_comment_feed) {
+            $reads->add(Tags::comments($query->is_singular ? (int) ($select->limitedTo('ID')[0] ?? 0) : 0));
+        }
+        $shown = !self::onlyLinks(Caller::beyond(self::RUNNERS));
+        $this->running[spl_object_id($query)] = compact('query', 'reads', 'select', 'shown', 'named');
+    }
+
+    /** Menus and templates have tags of their own, which say more than their queries do. */
+    private function isRecordedByName(WP_Query $query): bool
+    {
+        $type = $query->get('post_type');
+        if ($type === 'nav_menu_item') {
+            return Caller::beyond(self::RUNNERS)->name === 'wp_get_nav_menu_items';
+        }
+        if ($type !== 'wp_template' && $type !== 'wp_template_part') {
+            return false;
+        }
+        $slugs = array_filter((array) $query->get('post_name__in'));
+        foreach ($slugs as $slug) {
+            $this->recorder->reads->add($type === 'wp_template' ? Tags::template($slug) : Tags::templatePart($slug));
+        }
+        return $slugs || Caller::within(self::UNSHOWN);
+    }
+
+    private static function onlyLinks(Caller $caller): bool
+    {
+        if ($caller->name === 'render_block_core_latest_posts') {
+            return empty($caller->args[0]['displayPostContent']) && empty($caller->args[0]['displayAuthor']);
+        }
+        return in_array($caller->name, self::LINK_LISTS, true);
+    }
+
+    /**
+     * @param mixed $posts
+     * @param mixed $query
+     * @return mixed
+     */
+    private function collect($posts, $query, bool $final)
+    {
+        $key = is_object($query) ? spl_object_id($query) : 0;
+        if (!isset($this->running[$key])) {
+            return $posts;
+        }
+        ['reads' => $reads, 'select' => $select, 'shown' => $shown, 'named' => $named] = $this->running[$key];
+        foreach (is_array($posts) ? $posts : [] as $post) {
+            $id = (int) (is_object($post) ? $post->ID ?? 0 : $post);
+            $shown && $post instanceof \WP_Post ? $reads->showPost($id) : $reads->linkPost($id);
+            $reads->postTypes[$id] = $post->post_type ?? (isset($select->types[1]) ? Tags::ANY_KIND : $select->types[0]);
+        }
+        if ($named && !$posts && !$query->is_main_query()) {
+            foreach ($select->types as $type) {
+                $reads->add(Tags::postList($type));
+                $reads->add(Tags::postsAspect($type, 'link'));
+                $reads->interests["posts:$type:publish"] = true;
+            }
+        }
+        if ($final) {
+            unset($this->running[$key]);
+        }
+        return $posts;
+    }
+
+    /** A query object that is run again has lost its earlier results, which may have been any posts. */
+    private function abandon(WP_Query $query): void
+    {
+        $earlier = $this->running[spl_object_id($query)] ?? null;
+        foreach ($earlier ? $earlier['select']->types : [] as $type) {
+            $earlier['reads']->add(Tags::posts($type));
+            $earlier['reads']->add(Tags::postList($type));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging\Observers;
+
+use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Select;
+use PurgeSidecar\Tagging\Sql;
+use PurgeSidecar\Tagging\Tags;
+use WP_Term_Query;
+
+/** Records terms, menus and term queries, telling a term's name from its count, which every new post changes. */
+final class Terms
+{
+    /** These hand terms on, so what counts is who called them. */
+    public const GETTERS = [
+        'get_term' => true, 'get_term_by' => true, 'get_terms' => true, 'get_the_terms' => true,
+        'get_object_term_cache' => true, 'wp_get_object_terms' => true, 'wp_get_post_terms' => true,
+        'wp_get_post_categories' => true, 'wp_get_post_tags' => true, 'get_the_category' => true,
+        'get_the_tags' => true, 'get_category' => true, 'get_category_by_slug' => true, 'get_category_by_path' => true,
+        'get_tag' => true, 'get_categories' => true, 'get_tags' => true, 'get_term_field' => true,
+        'get_queried_object' => true, 'WP_Query::get_queried_object' => true, 'WP_Term_Query::__construct' => true,
+        'WP_Term_Query::query' => true, 'WP_Term_Query::get_terms' => true, 'WP_Term_Query::populate_terms' => true,
+    ];
+
+    private const LOADERS = ['update_object_term_cache' => true, 'wp_queue_posts_for_term_meta_lazyload' => true];
+
+    /** These only say which theme or area a template belongs to. */
+    private const INTERNAL_TAXONOMIES = ['wp_theme' => true, 'wp_template_part_area' => true];
+
+    private Recorder $recorder;
+
+    public function __construct(Recorder $recorder)
+    {
+        $this->recorder = $recorder;
+        add_filter('get_term', [$this, 'loaded']);
+        add_filter('terms_pre_query', [$this, 'queried'], PHP_INT_MAX, 2);
+    }
+
+    /**
+     * @param mixed $term
+     * @return mixed
+     */
+    public function loaded($term)
+    {
+        if (!$term instanceof \WP_Term || isset(self::INTERNAL_TAXONOMIES[$term->taxonomy])) {
+            return $term;
+        }
+        $reads = $this->recorder->reads;
+        $caller = Caller::beyond(self::GETTERS);
+        if (!isset(self::LOADERS[$caller->name])) {
+            $reads->add(Tags::term((int) $term->term_id, $term->taxonomy));
+            if (!$caller->isCore() || $caller->object instanceof \WP_REST_Terms_Controller) {
+                $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $term->taxonomy));
+            }
+        }
+        return $term;
+    }
+
+    /**
+     * @param mixed $terms
+     * @return mixed
+     */
+    public function queried($terms, WP_Term_Query $query)
+    {
+        $vars = $query->query_vars;
+        $taxonomies = array_diff($vars['taxonomy'] ?: [Tags::ANY_KIND], array_keys(self::INTERNAL_TAXONOMIES));
+        $caller = Caller::beyond(self::GETTERS);
+        if (!$taxonomies || isset(self::LOADERS[$caller->name])) {
+            return $terms;
+        }
+        $reads = $this->recorder->reads;
+        $known = ['terms', 'term_taxonomy', 'term_relationships'];
+        $this->recorder->guard(fn() => Select::record($this->recorder, new Sql((string) $query->request), $known));
+        $recordList = static function () use ($reads, $taxonomies, $vars, $caller): void {
+            foreach ($taxonomies as $taxonomy) {
+                $reads->add(Tags::terms($taxonomy));
+                $reads->add(Tags::terms($taxonomy, $vars['hide_empty'] ? 'used' : 'all'));
+                if (self::usesCounts($vars, $caller)) {
+                    $reads->add(Tags::terms($taxonomy, 'count'));
+                }
+            }
+        };
+        if (!empty($vars['object_ids'])) {
+            array_map($caller->name === 'get_permalink' ? [$reads, 'linkPost'] : [$reads, 'showPost'], $vars['object_ids']);
+        } elseif ($sought = self::countSought($vars)) {
+            // Once all are found, only a change to one of them can matter.
+            $this->recorder->defer(static fn() => count((array) $query->terms) < $sought && $recordList());
+        } else {
+            $recordList();
+        }
+        return $terms;
+    }
+
+    /** @param array<string, mixed> $vars */
+    private static function countSought(array $vars): int
+    {
+        foreach ($vars['fields'] === 'count' ? [] : ['include', 'term_taxonomy_id', 'slug'] as $field) {
+            if (!empty($vars[$field]) && !$vars['hide_empty'] && $vars['orderby'] !== 'count') {
+                return count(wp_parse_list($vars[$field]));
+            }
+        }
+        return 0;
+    }
+
+    /** @param array<string, mixed> $vars */
+    private static function usesCounts(array $vars, Caller $caller): bool
+    {
+        $namesOnly = in_array($caller->name, ['wp_list_categories', 'wp_dropdown_categories'], true)
+            ? empty($vars['show_count']) && empty($vars['walker'])
+            : $caller->object instanceof \WP_Sitemaps_Taxonomies || $caller->name === 'wp_count_terms';
+        return !$namesOnly || $vars['orderby'] === 'count';
+    }
+}

@@ -1,0 +1,50 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** What a response has read from one blog. Observers write to it on hot paths, hence the public sets. */
+final class Reads
+{
+    /** @var array<int, bool> Post id → whether more than its link was read. */
+    public array $posts = [];
+
+    /** @var array<int, string> Post id → its type, where a query has told. */
+    public array $postTypes = [];
+
+    /** @var array<string, true> Options, transients, tables and cache keys, as the ledger names them. */
+    public array $values = [];
+
+    /** @var array<string, true> Meta keys, and kinds of post that are not public, as the ledger names them. */
+    public array $interests = [];
+
+    /** @var array<string, string[]> Chains from Tags, by their exact tag. */
+    public array $chains = [];
+
+    /** @var array<string, true> Tags that are folded last. */
+    public array $pinned = [];
+
+    public function showPost(int $id): void
+    {
+        $this->posts[$id] = true;
+    }
+
+    public function linkPost(int $id): void
+    {
+        $this->posts[$id] ??= false;
+    }
+
+    /** @param string[] $chain */
+    public function add(array $chain): void
+    {
+        $this->chains[$chain[0]] ??= $chain;
+    }
+
+    /** @param string[] $chain */
+    public function pin(array $chain): void
+    {
+        $this->add($chain);
+        $this->pinned[$chain[0]] = true;
+    }
+}

@@ -1,0 +1,62 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** Keeps a response's reads apart by blog. */
+final class Recorder
+{
+    /** The current blog's. */
+    public Reads $reads;
+
+    /** @var array<string, true> What was read of the network itself, as the main site's ledger names it. */
+    public array $networkInterests = [];
+
+    /** False once a read could not be understood. */
+    public bool $complete = true;
+
+    /** @var array<int, Reads> */
+    private array $blogs = [];
+
+    /** @var callable[] */
+    private array $deferred = [];
+
+    public function __construct()
+    {
+        $this->reads = $this->of(get_current_blog_id());
+        add_action('switch_blog', function ($blog): void {
+            $this->reads = $this->of((int) $blog);
+        }, PHP_INT_MIN);
+    }
+
+    public function of(int $blog): Reads
+    {
+        return $this->blogs[$blog] ??= new Reads();
+    }
+
+    /** For a read whose result WordPress passes through no hook: look at it when the response is complete. */
+    public function defer(callable $record): void
+    {
+        $this->deferred[] = $record;
+    }
+
+    /** A read that cannot be understood costs precision, never the page. */
+    public function guard(callable $record): void
+    {
+        try {
+            $record();
+        } catch (\Throwable $error) {
+            $this->complete = false;
+        }
+    }
+
+    /** @return array<int, Reads> Copies, by blog id, which later reads leave alone. */
+    public function finish(): array
+    {
+        while ($record = array_pop($this->deferred)) {
+            $this->guard($record);
+        }
+        return array_map(static fn(Reads $reads): Reads => clone $reads, $this->blogs);
+    }
+}

@@ -1,0 +1,83 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** What a SELECT depends on, table by table. */
+final class Select
+{
+    private const META_TABLES = [
+        'postmeta' => 'post', 'termmeta' => 'term', 'commentmeta' => 'comment', 'usermeta' => 'user',
+    ];
+
+    /** @param string[] $except Bare names of tables that the caller accounts for. */
+    public static function record(Recorder $recorder, Sql $sql, array $except = []): void
+    {
+        preg_match_all('/\b(?:FROM|JOIN) ((?:[\w.$]+(?: (?:AS )?\w+)? ?, ?)*[\w.$]+)/i', $sql->shape, $matches);
+        $names = preg_replace('/^\s*(?:\S+\.)?(\S+).*/', '$1', explode(',', implode(',', $matches[1])));
+        foreach (array_filter(array_unique($names)) as $name) {
+            [$blog, $table] = Database::splitTableName($name);
+            if (in_array($table, $except, true)) {
+                continue;
+            }
+            $shared = $blog === null || in_array($table, ['users', 'usermeta'], true);
+            Database::inBlog(
+                $shared ? get_current_blog_id() : $blog,
+                static fn() => self::recordTable($recorder->reads, $sql, $blog === null ? "other:$table" : $table)
+            );
+        }
+    }
+
+    private static function recordTable(Reads $reads, Sql $sql, string $table): void
+    {
+        if (isset(self::META_TABLES[$table])) {
+            self::recordMeta($reads, $sql, self::META_TABLES[$table]);
+        } elseif ($table === 'posts') {
+            self::recordPosts($reads, $sql);
+        } elseif ($table === 'term_relationships') {
+            $terms = $sql->valuesOf('term_taxonomy_id(?! = \w+\.)(?: NOT)?+');
+            array_map([$reads, 'add'], $terms
+                ? array_map([Tags::class, 'termPosts'], array_map('intval', $terms))
+                : [Tags::terms(Tags::ANY_KIND)]);
+        } elseif ($table === 'terms' || $table === 'term_taxonomy') {
+            $reads->add(Tags::terms(Tags::ANY_KIND));
+        } elseif ($table === 'comments') {
+            $reads->add(Tags::comments());
+        } elseif ($table === 'users') {
+            $reads->add(Tags::author());
+        } elseif ($table === 'options') {
+            $reads->values += array_fill_keys($sql->valuesOf('option_name') ?? [Ledger::ALL], true);
+        } else {
+            $reads->values["table:$table"] = true;
+        }
+    }
+
+    private static function recordPosts(Reads $reads, Sql $sql): void
+    {
+        $select = new PostSelect($sql);
+        $select->record($reads);
+        if (preg_match('/(SELECT|DISTINCT|ROWS|,) ?(\w+\.)?\*/i', $sql->shape) && !$select->limitedTo('ID')) {
+            array_map([$reads, 'add'], array_map([Tags::class, 'posts'], $select->types));
+        }
+    }
+
+    private static function recordMeta(Reads $reads, Sql $sql, string $kind): void
+    {
+        // WP_Meta_Query joins the table once for each clause, and a clause need not name a key.
+        $joins = (int) preg_match_all("/\b(FROM|JOIN) \S*{$kind}meta\b/i", $sql->shape);
+        $keys = preg_match_all('/\bmeta_key\b/i', $sql->shape) >= $joins ? $sql->valuesOf('meta_key') : null;
+        foreach ($keys ?? [Ledger::ALL] as $key) {
+            $reads->interests[Ledger::metaKey($kind, $key)] = true;
+            if ($kind === 'post' && $keys) {
+                $reads->interests[Ledger::metaKey('queried', $key)] = true;
+            }
+            $reads->add([
+                'post' => $keys ? Tags::postMeta($key) : Tags::posts(Tags::ANY_KIND),
+                'term' => Tags::terms(Tags::ANY_KIND),
+                'comment' => Tags::comments(),
+                'user' => Tags::author(),
+            ][$kind]);
+        }
+    }
+}

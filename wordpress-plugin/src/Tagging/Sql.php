@@ -1,0 +1,121 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** Just enough of a statement's shape to tell what it reads or writes. */
+final class Sql
+{
+    private const LITERAL = '/\'(?:[^\'\\\\]++|\\\\.|\'\')*+\'|"(?:[^"\\\\]++|\\\\.|"")*+"/s';
+
+    /** The statement without backticks or extra spaces, each string replaced by its index, as in `'3'`. */
+    public string $shape;
+
+    /** @var string[] With their quotes. */
+    private array $literals = [];
+
+    /** @var ?string[] */
+    private ?array $conditions = null;
+
+    /** @throws \RuntimeException When the statement is beyond PHP's limits for regular expressions. */
+    public function __construct(string $statement)
+    {
+        $shape = preg_replace_callback(self::LITERAL, function (array $match): string {
+            return "'" . (array_push($this->literals, $match[0]) - 1) . "'";
+        }, $statement);
+        if ($shape === null) {
+            throw new \RuntimeException('The statement cannot be read.');
+        }
+        $this->shape = trim((string) preg_replace(['~/\*.*?\*/|`~s', '/\s+/'], ['', ' '], $shape), ' ;');
+    }
+
+    /** A part of the shape, as SQL again. */
+    public function restore(string $part): string
+    {
+        return (string) preg_replace_callback("/'(\d+)'/", fn(array $at): string => $this->literals[$at[1]], $part);
+    }
+
+    /** @return string[] The numbers and strings in a part of the shape. */
+    public function valuesIn(string $part): array
+    {
+        preg_match_all("/'(\d+)'|\d+/", $part, $matches, PREG_SET_ORDER);
+        return array_map(
+            fn(array $at): string => isset($at[1]) ? stripslashes(substr($this->literals[$at[1]], 1, -1)) : $at[0],
+            $matches
+        );
+    }
+
+    /** @return ?string[] The values that a column is said to equal, or null if it is also tested in another way. */
+    public function valuesOf(string $column): ?array
+    {
+        $listed = preg_match_all("/\b$column ?(?:= ?|IN ?(?=\())('\d+'|\d+|\([\d', ]+\))/i", $this->shape, $matches);
+        $tested = preg_match_all("/\b$column ?(?:[=<>!]|(?:NOT|IN|R?LIKE|REGEXP|BETWEEN)\b)/i", $this->shape);
+        return $listed && $listed === $tested ? array_unique($this->valuesIn(implode(' ', $matches[1]))) : null;
+    }
+
+    /** Whether no row can pass the outermost WHERE without a test of this column. */
+    public function restricts(string $column): bool
+    {
+        return self::anyTests($this->conditions(), $column);
+    }
+
+    /** @return string[] The conditions of the outermost WHERE that every row meets. */
+    public function conditions(): array
+    {
+        return $this->conditions ??= self::split($this->where(), 'AND');
+    }
+
+    /** The outermost WHERE's condition, as a part of the shape; empty if there is none. */
+    public function where(): string
+    {
+        $outline = self::hideBrackets($this->shape);
+        $where = '/^(.*? WHERE )(.*?)(?: GROUP BY | HAVING | ORDER BY | LIMIT |$)/i';
+        if (stripos($outline, ' UNION ') || !preg_match($where, $outline, $match)) {
+            return '';
+        }
+        return substr($this->shape, strlen($match[1]), strlen($match[2]));
+    }
+
+    /** @param string[] $conditions */
+    private static function anyTests(array $conditions, string $column): bool
+    {
+        foreach (preg_grep("/\b$column\b/i", $conditions) ?: [] as $condition) {
+            $branches = self::split($condition, 'OR');
+            $open = static fn(string $branch): bool => !self::anyTests(self::split($branch, 'AND'), $column);
+            if (count($branches) > 1 ? !array_filter($branches, $open) : !preg_match('/\bNOT\b/i', $condition)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** @return string[] */
+    private static function split(string $condition, string $operator): array
+    {
+        $condition = trim($condition);
+        $outline = self::hideBrackets($condition);
+        if (preg_match('/^\(_*\)$/', $outline)) {
+            return self::split(substr($condition, 1, -1), $operator);
+        }
+        $parts = (array) preg_split("/\b$operator\b/i", $outline, -1, PREG_SPLIT_OFFSET_CAPTURE);
+        $looser = $operator === 'AND' ? 'X?OR|SELECT|CASE' : 'SELECT|CASE';
+        if (count($parts) === 1 || preg_match("/\b($looser)\b|\|\|/i", $outline)) {
+            return [$condition];
+        }
+        return array_merge(...array_map(
+            static fn(array $part): array => self::split(substr($condition, $part[1], strlen($part[0])), $operator),
+            $parts
+        ));
+    }
+
+    /** Blanks what is inside brackets, keeping every position. */
+    private static function hideBrackets(string $text): string
+    {
+        return (string) preg_replace_callback(
+            '/\((?:[^()]++|(?R))*+\)/',
+            static fn(array $match): string => '(' . str_repeat('_', strlen($match[0]) - 2) . ')',
+            $text
+        );
+    }
+}

@@ -1,0 +1,34 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging;
+
+/** The tag alphabet. It must agree with src/purge/tags.ts in the sidecar. */
+final class Tag
+{
+    /** On every cacheable response. */
+    public const SITE = 'site';
+
+    /** Purged by every change on every blog: the tag of a response whose reads are not known. */
+    public const ANY = 'any';
+
+    private const MAX_LENGTH = 128;
+    private const DIGEST_LENGTH = 8;
+
+    public static function from(string $name): string
+    {
+        $tag = (string) preg_replace_callback(
+            '/[^a-z0-9_:-]/',
+            static fn(array $byte): string => $byte[0] >= 'A' && $byte[0] <= 'Z'
+                ? chr(ord($byte[0]) + 32)
+                : '_' . bin2hex($byte[0]),
+            $name
+        );
+        if (strlen($tag) <= self::MAX_LENGTH) {
+            return $tag;
+        }
+        $digest = substr(hash('sha256', $tag), 0, self::DIGEST_LENGTH);
+        return substr($tag, 0, self::MAX_LENGTH - self::DIGEST_LENGTH - 1) . "-$digest";
+    }
+}
