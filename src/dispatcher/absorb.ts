@@ -39,8 +39,8 @@ export async function absorb(store: Store, lane: Lane, batch: StoredBatch): Prom
       cursor = next;
       const values = pairs.filter((value, index) => index % 2 === 0 && coverage?.covers({ queue, value }));
       if (values.length === 0) continue;
-      const { serial, horizon } = batch;
-      const notes = await store.run<string[]>(scripts.absorb, { key, queue, values, serial, horizon });
+      const { key: batchKey, serial, horizon } = batch;
+      const notes = await store.run<string[]>(scripts.absorb, { key, queue, values, batchKey, serial, horizon });
       origin = originOf(notes, origin);
       count += notes.length;
     } while (cursor !== '0');

@@ -1,4 +1,6 @@
 -- Removes pending items that a confirmed broad purge covered, unless they changed again after it was cut.
+-- Redis may have lost the batch, and counts serial numbers anew if so: a low one is then no proof of an earlier change.
+if redis.call('HEXISTS', args.key .. ':batches', args.batchKey) == 0 then return '[]' end
 local key = args.key .. ':' .. args.queue
 local covered, notes = {}, {}
 for index, note in ipairs(call_with('HMGET', key .. ':notes', args.values)) do
