@@ -59,7 +59,9 @@ export class Recorder {
   readonly #ledgerKey: string;
   #waiting: Waiter[] = [];
   #writing = false;
-  #confirmedWrites = 0;
+  /** A write that timed out may still be applied, so its number is never used again. */
+  #lastWrite = 0;
+  #lastConfirmedWrite = 0;
   #usedBefore: boolean;
   #lostAt: string | undefined;
 
@@ -88,6 +90,12 @@ export class Recorder {
     await recover();
     const { store } = this.#options;
     await store.use((redis) => redis.hdel(store.key('state'), 'lostAt'));
+  }
+
+  /** Fails unless enough replicas hold all that was recorded. */
+  async waitForReplicas(): Promise<void> {
+    const { store, minReplicas } = this.#options;
+    if (minReplicas > 0) await store.waitForReplicas(minReplicas, REPLICA_WAIT_MS);
   }
 
   async #writeAll(): Promise<void> {
@@ -126,12 +134,14 @@ export class Recorder {
   }
 
   async #write(group: Group): Promise<void> {
-    const { store, minReplicas, lanesOf } = this.#options;
+    const { store, lanesOf } = this.#options;
+    const write = ++this.#lastWrite;
     const reply = await store.run<Recorded | Refused>(scripts.record, {
       format: REDIS_FORMAT,
       usedBefore: this.#usedBefore,
       ledgerKey: this.#ledgerKey,
-      confirmed: this.#confirmedWrites,
+      write,
+      confirmed: this.#lastConfirmedWrite,
       windowMs: this.#context.windowMs,
       maxRemembered: MAX_PENDING,
       nonces: [...group.nonces],
@@ -147,8 +157,8 @@ export class Recorder {
     this.#lostAt = reply.lostAt;
     const dues = this.#followUp(group, reply);
     if (group.sites.size > 0) {
-      this.#confirmedWrites += 1;
-      if (minReplicas > 0) await store.waitForReplicas(minReplicas, REPLICA_WAIT_MS);
+      await this.waitForReplicas();
+      this.#lastConfirmedWrite = write;
     }
     for (const { submission, resolve } of group.waiters) {
       resolve({ acceptedAt: reply.now, due: (submission && dues.get(submission.site)) ?? reply.now });

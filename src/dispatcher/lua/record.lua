@@ -7,11 +7,13 @@ local WAKE_MS = 500
 local NONCE_PERIOD = 300000
 local period = math.floor(now / NONCE_PERIOD)
 
--- Each sidecar counts its writes in Redis. A count that has gone back means that writes answered 202 are gone.
+-- Each sidecar numbers its writes, and Redis keeps the highest. If that has gone back, writes answered 202 are gone.
+local last_write = tonumber(redis.call('GET', args.ledgerKey)) or 0
+
 local function notice_loss()
   local format = redis.call('HGET', state_key, 'format')
   if format and tonumber(format) ~= args.format then return format end
-  local lost = (not format and args.usedBefore) or (tonumber(redis.call('GET', args.ledgerKey)) or 0) < args.confirmed
+  local lost = (not format and args.usedBefore) or last_write < args.confirmed
   if not format then redis.call('HSET', state_key, 'format', args.format) end
   if lost then
     redis.call('HSET', state_key, 'lostAt', now)
@@ -92,6 +94,6 @@ if #args.nonces > 0 then
   redis.call('PEXPIREAT', root .. 'nonces:' .. period, (period + 3) * NONCE_PERIOD)
 end
 local sites = {}
-if #args.sites > 0 then redis.call('SET', args.ledgerKey, args.confirmed + 1, 'EX', LEDGER_TTL) end
+if #args.sites > 0 then redis.call('SET', args.ledgerKey, math.max(args.write, last_write), 'EX', LEDGER_TTL) end
 for index, site in ipairs(args.sites) do sites[index] = record_site(site) end
 return cjson.encode({ now = now, sites = sites, lostAt = redis.call('HGET', state_key, 'lostAt') or nil })
