@@ -28,6 +28,8 @@ export class Housekeeping {
       await dispatcher.sweep();
       await audit.dropExpired();
       for (const site of config.sites) if (site.reportRenders) await pageIndex.state(site.name);
+      // Last, since a Redis that is full or short of replicas can do all of the above.
+      await dispatcher.checkReady();
       return undefined;
     } catch (error) {
       return error as Error;

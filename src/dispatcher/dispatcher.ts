@@ -4,7 +4,7 @@ import type { Config, SiteConfig } from '../config/config.ts';
 import type { Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
 import type { RedisClient } from '../redis/connect.ts';
-import type { Store } from '../redis/store.ts';
+import { type Store, TooFewReplicas } from '../redis/store.ts';
 import type { Context, DispatchEvents } from './context.ts';
 import { History, keepsHistory } from './history.ts';
 import { GLOBAL } from './items.ts';
@@ -73,6 +73,7 @@ export class Dispatcher {
     const { store } = this.#context;
     // A write that changes nothing, which a full or read-only Redis refuses all the same.
     await store.use((redis) => redis.set(store.key('nothing'), '', 'XX'));
+    await this.#recorder.waitForReplicas();
   }
 
   /** A sentence for each target that will be sent something other than what was asked. */
@@ -133,7 +134,8 @@ export class Dispatcher {
     await this.#senders.sweep();
     await this.#recorder.recoverIfLost(() => this.#purgeAfterLoss());
     for (const site of this.#sites.keys()) {
-      if (keepsHistory(site)) await this.history.sweep(site, (changes) => this.submit({ site, changes, repeat: true }));
+      if (keepsHistory(site))
+        await this.history.sweep(site, (changes) => this.#submitOwn({ site, changes, repeat: true }));
     }
   }
 
@@ -141,12 +143,21 @@ export class Dispatcher {
     return this.#senders.stop();
   }
 
+  /** The sweep's work needs no replica: a failover that loses it also loses the later mark that it is done. */
+  async #submitOwn(submission: Submission): Promise<void> {
+    try {
+      await this.submit(submission);
+    } catch (error) {
+      if (!(error instanceof TooFewReplicas)) throw error;
+    }
+  }
+
   async #purgeAfterLoss(): Promise<void> {
     const { audit, pageIndex } = this.#context;
     for (const site of this.#sites.keys()) {
       const change = { cause: 'data-loss', tags: [siteItem(site).value] };
       if (site.reportRenders) await pageIndex.markGap(site.name, 'was lost');
-      await this.submit({ site, changes: [change] });
+      await this.#submitOwn({ site, changes: [change] });
       audit.notice({
         site: site.name,
         tags: change.tags,

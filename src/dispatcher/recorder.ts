@@ -1,6 +1,6 @@
 import { v4 as uuid } from 'uuid';
 import type { SiteConfig } from '../config/config.ts';
-import { type Store, StoreUnavailable } from '../redis/store.ts';
+import { type Store, StoreUnavailable, TooFewReplicas } from '../redis/store.ts';
 import type { Context } from './context.ts';
 import { announceFolds, type Fold } from './folds.ts';
 import { MAX_PENDING } from './items.ts';
@@ -105,7 +105,8 @@ export class Recorder {
         await this.#write(group);
       } catch (error) {
         // Those behind would wait out a timeout of their own, for the same answer.
-        for (const waiter of [...group.waiters, ...this.#waiting.splice(0)]) waiter.reject(error as Error);
+        const behind = error instanceof TooFewReplicas ? [] : this.#waiting.splice(0);
+        for (const waiter of [...group.waiters, ...behind]) waiter.reject(error as Error);
       }
     }
     this.#writing = false;

@@ -1,4 +1,4 @@
-import { Cluster, Redis, type RedisOptions } from 'ioredis';
+import { Cluster, Command, Redis, type RedisOptions } from 'ioredis';
 import type { RedisConfig } from '../config/config.ts';
 import { parseRedisUrl } from './url.ts';
 
@@ -75,9 +75,10 @@ export function connectRedis(config: RedisConfig & { url: string }, behaviour: k
 }
 
 /** The server that holds a key, for commands that name none, such as WAIT, INFO and CONFIG. */
-export async function serverFor(client: RedisClient, key: string): Promise<Redis> {
+export function serverFor(client: RedisClient, key: string): Redis {
   if (!(client instanceof Cluster)) return client;
-  const slot = await client.cluster('KEYSLOT', key);
+  // Worked out here: CLUSTER KEYSLOT would go to any node, which may be down.
+  const slot = new Command('get', [key]).getSlot() ?? 0;
   const owner = client.slots[slot]?.[0];
   const server = client.nodes('master').find(({ options }) => `${options.host}:${options.port}` === owner);
   if (!server) throw new Error('no node of the Cluster serves the slot of this prefix');

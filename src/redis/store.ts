@@ -24,6 +24,9 @@ export class StoreUnavailable extends Error {
   }
 }
 
+/** The master has the write. */
+export class TooFewReplicas extends StoreUnavailable {}
+
 /** Lua cannot tell an empty list from an empty object, and no script means the object. */
 function emptyAsList(_key: string, value: unknown): unknown {
   return typeof value === 'object' && value !== null && Object.keys(value).length === 0 ? [] : value;
@@ -71,8 +74,9 @@ export class Store {
   /** Fails unless that many replicas hold every write made so far on this connection. */
   waitForReplicas(wanted: number, timeoutMs: number): Promise<void> {
     return this.use(async (client) => {
-      const held = await (await serverFor(client, this.root)).wait(wanted, timeoutMs);
-      if (held < wanted) throw new Error(`${held} of the ${wanted} required replicas confirmed the write`);
+      const held = await serverFor(client, this.root).wait(wanted, timeoutMs);
+      if (held < wanted)
+        throw new TooFewReplicas(`Only ${held} of the ${wanted} required replicas of Redis are in step`);
     });
   }
 }
