@@ -7,7 +7,7 @@ import type { Context } from './context.ts';
 import type { QueueName } from './items.ts';
 import type { Lane } from './lane.ts';
 import { lookUp } from './lookup.ts';
-import { scripts } from './scripts.ts';
+import { REDIS_FORMAT, scripts } from './scripts.ts';
 
 /** How long a lane waits for a sender that has died. */
 const LEASE_MS = 4000;
@@ -74,6 +74,7 @@ export async function drain(context: Context, lane: Lane, signals: DrainSignals)
     if (!unsettled) {
       const asked = performance.now();
       const claim = await store.run<Claim>(scripts.claim, {
+        format: REDIS_FORMAT,
         lane: lane.rules,
         holder,
         turn,

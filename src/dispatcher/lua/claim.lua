@@ -69,7 +69,8 @@ end
 allow_when_full()
 local holder = redis.call('GET', lease_key)
 if holder and holder ~= WAKING and holder ~= args.holder then return cjson.encode({ next = 'stop' }) end
-if is_paused(lane.key) or watermark(lane.key) == NEVER then
+local format = tonumber(redis.call('HGET', root .. 'state', 'format')) or args.format
+if format ~= args.format or is_paused(lane.key) or watermark(lane.key) == NEVER then
   redis.call('DEL', lease_key)
   return cjson.encode({ next = 'stop' })
 end
