@@ -80,6 +80,7 @@ export async function drain(context: Context, lane: Lane, signals: DrainSignals)
         turn,
         order: ORDERS[turn % ORDERS.length]?.filter((queue) => lane.rules.queues[queue]),
         leaseMs: LEASE_MS,
+        sendWithinMs: CLAIM_GOOD_FOR_MS,
         sendMs: CLAIM_GOOD_FOR_MS + edgeTimeoutMs,
         batchKey: newBatchKey(),
       });

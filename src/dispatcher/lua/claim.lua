@@ -55,6 +55,10 @@ local function begin(batch)
   batch.attempts = batch.attempts + 1
   redis.call('HSET', lane.key .. ':batches', batch.key, cjson.encode(batch))
   spend(lane.queues[batch.queue].limits, #batch.values, batch.key .. ':' .. batch.attempts, now + args.sendMs)
+  -- Settling sets this again from the answer, but a sender that dies never settles.
+  if lane.gapMs > 0 and not lane.queues[batch.queue].lookup then
+    redis.call('HSET', lane.key, 'nextSendAt', now + args.sendWithinMs + lane.gapMs)
+  end
   return cjson.encode({ next = 'send', batch = batch, flushedAt = number_at(lane.key, 'flushedAt') })
 end
 
