@@ -14,6 +14,8 @@ const LEASE_MS = 4000;
 const RENEW_MS = 1000;
 /** A process that was frozen for longer after a claim may have lost the lane, and with it its turn in the limits. */
 const CLAIM_GOOD_FOR_MS = 2000;
+/** A shorter fault is left to the housekeeping to report, but that does not run the scripts that send. */
+const HELD_UP_MS = 5000;
 const POLL_MS = { least: 20, most: 250 };
 
 /** URLs and tags take turns, so that a backlog of one does not delay the other. */
@@ -95,13 +97,20 @@ export async function drain(context: Context, lane: Lane, signals: DrainSignals)
     return true;
   }
 
+  let warnAt: number | undefined;
   const renewal = setInterval(() => setLease(LEASE_MS), RENEW_MS);
   try {
     while (!signals.stop.aborted) {
       try {
         if (!(await step())) return turn;
+        warnAt = undefined;
       } catch (error) {
         if (!(error instanceof StoreUnavailable)) throw error;
+        warnAt ??= performance.now() + HELD_UP_MS;
+        if (performance.now() > warnAt) {
+          context.log.warn({ lane: lane.id }, `Sending is held up. ${error.message}`);
+          warnAt = Number.POSITIVE_INFINITY;
+        }
         await pause(POLL_MS.most);
       }
     }

@@ -31,7 +31,7 @@ end
 local function cut(queue, ready_by, horizon)
   local key = lane.key .. ':' .. queue
   local values = pick(key, lane.queues[queue].size, ready_by)
-  local notes = call_with('HMGET', key .. ':notes', values)
+  local notes = notes_of(key, values)
   local due, finished = NEVER, {}
   for index, score in ipairs(call_with('ZMSCORE', key, values)) do
     due = math.min(due, tonumber(score))

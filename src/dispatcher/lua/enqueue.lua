@@ -43,7 +43,7 @@ end
 local function fold(lane, queue, serial, last_due)
   local key = lane.key .. ':' .. queue
   local due, oldest = first_in(key)
-  local changed_at = read_note(redis.call('HGET', key .. ':notes', oldest))
+  local changed_at = read_note(notes_of(key, { oldest })[1])
   redis.call('UNLINK', key, key .. ':notes', key .. ':express')
   for _, item in ipairs(lane.queues[queue].foldInto) do
     enqueue(lane, { queue = item.queue, values = { item.value }, causes = { 'folded' }, express = {} },

@@ -14,7 +14,7 @@ for _, queue in ipairs(QUEUES) do
   local key = lane.key .. ':' .. queue
   local due, oldest = first_in(key)
   state.pending = state.pending + redis.call('ZCOUNT', key, '-inf', due_by)
-  if oldest and due <= due_by then table.insert(state.oldestNotes, redis.call('HGET', key .. ':notes', oldest)) end
+  if oldest and due <= due_by then table.insert(state.oldestNotes, notes_of(key, { oldest })[1]) end
   for _, limit in ipairs(lane.queues[queue] and lane.queues[queue].limits or {}) do
     if not listed[limit.key] then table.insert(state.quotas, quota_usage(limit)) end
     listed[limit.key] = true

@@ -17,6 +17,13 @@ local function read_note(note)
   return tonumber(changed_at), tonumber(serial), tonumber(due), causes
 end
 
+-- A Redis that evicts keys can take a queue's notes and leave its items, which must still go out.
+local function notes_of(queue_key, values)
+  local notes = call_with('HMGET', queue_key .. ':notes', values)
+  for index = 1, #values do notes[index] = notes[index] or string.format('%d 0 0 unknown', now) end
+  return notes
+end
+
 local function read_batches(lane_key)
   local batches = redis.call('HVALS', lane_key .. ':batches')
   for index, json in ipairs(batches) do batches[index] = cjson.decode(json) end
