@@ -15,7 +15,7 @@ export async function* checkRedis({ redis, dataDir }: Config): AsyncGenerator<Fi
   client.on('error', () => {});
   try {
     await once(client, 'ready', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
-    yield* inspect(await serverFor(client, `{${redis.prefix}}`), redis.minReplicas);
+    yield* inspect(serverFor(client, `{${redis.prefix}}`), redis.minReplicas);
   } catch (error) {
     const { name, message } = error as Error;
     const fix = redis.url
