@@ -1,3 +1,4 @@
+import type { RedisConfig } from '../redis/connect.ts';
 import type { Target } from '../targets/target.ts';
 
 /** Every setting, read once and checked. */
@@ -16,17 +17,6 @@ export interface Config {
   audit: { maxEntries: number; maxAgeMs: number };
   pageIndex: { maxUrls: number; ttlMs: number };
   sites: SiteConfig[];
-}
-
-export interface RedisConfig {
-  /** Unset for the private Redis. */
-  url?: string;
-  /** Every key begins with `{prefix}:`, which also keeps them in one slot of a Cluster. */
-  prefix: string;
-  /** Replicas that must hold a change before it is answered 202. */
-  minReplicas: number;
-  /** PEM text, for a `rediss` server that no public authority has signed or that wants a client certificate. */
-  tls?: { ca?: string; cert?: string; key?: string };
 }
 
 export interface SiteConfig {

@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
+import type { RedisConfig } from '../redis/connect.ts';
 import { parseRedisUrl } from '../redis/url.ts';
 import { check } from './check.ts';
-import type { RedisConfig } from './config.ts';
 import type { Environment } from './environment.ts';
 import { ConfigError } from './error.ts';
 import type { Settings } from './settings.ts';

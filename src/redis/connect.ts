@@ -1,6 +1,16 @@
 import { Cluster, Command, Redis, type RedisOptions } from 'ioredis';
-import type { RedisConfig } from '../config/config.ts';
 import { parseRedisUrl } from './url.ts';
+
+export interface RedisConfig {
+  /** Unset for the private Redis. */
+  url?: string;
+  /** Every key begins with `{prefix}:`, which also keeps them in one slot of a Cluster. */
+  prefix: string;
+  /** Replicas that must hold a change before it is answered 202. */
+  minReplicas: number;
+  /** PEM text, for a `rediss` server that no public authority has signed or that wants a client certificate. */
+  tls?: { ca?: string; cert?: string; key?: string };
+}
 
 export type RedisClient = Redis | Cluster;
 
