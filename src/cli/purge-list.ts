@@ -22,30 +22,37 @@ export function addressItem(kind: 'urls' | 'prefixes', text: string, place: stri
   return { kind, value, place };
 }
 
-/** One URL, one prefix ending in `/*`, or any number of tags. What could be a mistyped URL is refused, not guessed. */
+/** A word such as `Site` is more likely a heading than the tag that is on every page. */
+const PLAIN_TAG = /^(?:[a-z0-9_-]+|[\w-]+:[\w:-]+)$/;
+
+/** One URL, one prefix ending in `/*`, or any number of tags. What could be something else is refused, not guessed. */
 export function readEntry(text: string, place: string): Item[] {
-  const refuse = (problem: string): never => {
-    throw new UsageError(`${place}: ${problem}`);
-  };
   if (!/^(?:https?:)?\//i.test(text)) {
-    if (/[/.*"'“”‘’]/.test(text)) refuse(`${text} is neither a URL, which begins with https:// or /, nor a plain tag`);
-    return tagItems(text, place);
+    const tags = tagItems(text, place);
+    const odd = tags.find(({ value }) => !PLAIN_TAG.test(value));
+    if (odd) refuse(place, `${odd.value} is neither a URL, which begins with https:// or /, nor a plain tag`);
+    return tags;
   }
-  if (/\s|[,;]https?:/i.test(text)) refuse('must hold one URL and nothing else; write a space in a URL as %20');
-  if (/[^/]\*$/.test(text)) refuse('a prefix must end in /*, since prefixes cover whole path segments');
+  if (/\s/.test(text)) refuse(place, 'must hold one URL and nothing else; write a space in a URL as %20');
+  if (/[^/]\*$/.test(text)) refuse(place, 'a prefix must end in /*, since prefixes cover whole path segments');
   return [addressItem(text.endsWith('/*') ? 'prefixes' : 'urls', text, place)];
 }
 
 export function readList(text: string, name: string): Item[] {
   return text.split('\n').flatMap((padded, index) => {
-    const line = padded.replace(/(?:^|\s)#.*/s, '').trim();
-    // A spreadsheet quotes some cells, and pads each row with empty ones.
-    const cell = line
-      .replace(/(?<![,;\s])[,;\s]+$/, '')
-      .replace(/^"(.*)"$/s, '$1')
-      .trim();
-    return cell && !/^sep=?$/i.test(cell) ? readEntry(cell, `${name} line ${index + 1}`) : [];
+    const place = `${name} line ${index + 1}`;
+    // A spreadsheet may name its separator first, quotes some cells, and pads each row with empty ones.
+    const line = padded.replace(/(?:^|\s)#.*|^sep=.$/s, '').replace(/(?<![,;\s])[,;\s]+$|^[,;\s]+/g, '');
+    const quoted = /^"([^"]*)"$/.exec(line)?.[1];
+    if (quoted === undefined && /^(?:https?:)?\/.*[,;]/i.test(line)) {
+      refuse(place, 'must hold one URL and no other column; put a URL that has , or ; in double quotes');
+    }
+    return readEntry((quoted ?? line).trim(), place);
   });
+}
+
+function refuse(place: string, problem: string): never {
+  throw new UsageError(`${place}: ${problem}`);
 }
 
 /** Divides the items into requests that the API takes. There is always one. */

@@ -18,7 +18,10 @@ export function parseYaml(text: string, file: string, environment: Environment):
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false, uniqueKeys: false });
   const [fault] = [...document.errors, ...document.warnings];
-  if (fault) throw new ConfigError(`${file} line ${lineAt(fault.pos[0])}: ${describe(fault)}`);
+  if (fault) {
+    const line = lineAt(fault.pos[0]);
+    throw new ConfigError(`${file} line ${line}: is not valid YAML: ${hint(fault, text.split('\n')[line - 1] ?? '')}`);
+  }
 
   const lines = new Map<string, number>();
   const keyOf = (path: Path): string => path.join('.').toLowerCase();
@@ -85,7 +88,8 @@ export function parseYaml(text: string, file: string, environment: Environment):
 }
 
 /** The library's messages can quote the source, and so a secret. */
-function describe({ code }: YAMLError): string {
+function hint({ code }: YAMLError, line: string): string {
+  if (line.includes('\u00a0')) return 'it has a no-break space, as text copied from a web page does';
   const hints: Partial<Record<YAMLError['code'], string>> = {
     TAB_AS_INDENT: 'indent with spaces, not tabs',
     BAD_INDENT: 'check the indentation',
@@ -94,5 +98,5 @@ function describe({ code }: YAMLError): string {
     MISSING_CHAR: 'a quote, bracket, comma or colon is missing',
     MULTIPLE_DOCS: 'the file must hold one document',
   };
-  return `is not valid YAML: ${hints[code] ?? `quote a value that begins with punctuation, and \${NAME} inside brackets`}`;
+  return hints[code] ?? `quote a value that begins with punctuation, and \${NAME} inside brackets`;
 }

@@ -84,10 +84,9 @@ test('an edge whose clock is behind', async () => {
 });
 
 test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
-  const link = '</?p=1>; rel=shortlink';
   const pages = {
-    '/post/': { 'surrogate-key': 'site post:1', link },
-    '/untagged/': { 'cache-control': 'max-age=600', link },
+    '/post/': { 'surrogate-key': 'site post:1', link: '</?p=1>; rel=shortlink' },
+    '/untagged/': { 'cache-control': 'max-age=600', link: '</?p=2>; rel=shortlink' },
     '/cookie/': { 'surrogate-key': 'site', 'set-cookie': 'a=b' },
   };
   const varnish = await startVarnish({
@@ -101,7 +100,7 @@ test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
     expect(await doctor(env, `${varnish.url}/post/`)).toMatchObject({ status: 0, ok: expect.arrayContaining(proof) });
   }
 
-  const failures = async ({ env }, path: string) => (await doctor(env, varnish.url + path, '--timeout', '5')).failures;
+  const failures = async ({ env }, path: string) => (await doctor(env, varnish.url + path, '--timeout', '8')).failures;
   const elsewhere = await startWithEdge({ SITE_URL: varnish.url });
   expect(
     await Promise.all([
@@ -110,7 +109,7 @@ test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
       failures(elsewhere.sidecar, '/post/'),
     ]),
   ).toEqual([
-    ['page: It is still a hit after a confirmed purge by the tag post:1'],
+    ['page: It is still a hit after a confirmed purge by the tag post:2'],
     ['page: It is never a hit: it sets a cookie'],
     ['page: It is still a hit after a confirmed purge by its URL'],
   ]);

@@ -6,7 +6,7 @@ const read = (text: string) => readList(text, 'list').map(({ kind, value }) => `
 
 test.each([
   ['# a note\n\n  post:1 term:2, feed # why', ['tags post:1', 'tags term:2', 'tags feed']],
-  ['HTTPS://a.example/a,b#top', ['urls HTTPS://a.example/a,b#top']],
+  ['"HTTPS://a.example/a,b#top"', ['urls HTTPS://a.example/a,b#top']],
   ['/café/\n/blog/*', ['urls /café/', 'prefixes /blog/']],
   ['sep=;\n"https://a.example/x";;\n;;\n"post:1",', ['urls https://a.example/x', 'tags post:1']],
 ])('%j', (text, items) => {
@@ -17,6 +17,8 @@ test.each([
   ['a.example/page', 'is neither a URL'],
   ['https://a.example/x\tA title', 'must hold one URL'],
   ['https://a.example/x,https://a.example/y', 'must hold one URL'],
+  ['https://a.example/x,Remarks', 'no other column'],
+  ['Site report', 'Site is neither a URL'],
   ['/blog*', 'a prefix must end in /*'],
   ['//a.example/x', 'must be an absolute'],
 ])('%j is refused with its line', (line, message) => {

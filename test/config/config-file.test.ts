@@ -72,6 +72,7 @@ test.each([
   ['${BLOG_SECRET}', '!hunter2 x', 'line 4: is not valid YAML'],
   ['${BLOG_SECRET}', '{secret:hunter2}', 'line 4: a key must be'],
   ['    tag_prefix: blog', '\ttag_prefix: blog', 'line 5: is not valid YAML'],
+  ['tag_prefix: blog', 'tag_prefix:\u00a0blog', 'line 5: is not valid YAML: it has a no-break space'],
   ['  shop:', '  Blog:', 'line 18, sites.blog: appears twice'],
   ['  shop:', '  shop.example:', 'line 18, sites.shop.example: must be up to 64 letters'],
   ['[near]', '[nearby]', 'line 17, sites.blog.targets.far.after: this site has no target named nearby'],
