@@ -1,5 +1,6 @@
 // The one behaviour that every edge must show, from a real WordPress through the real sidecar.
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { until } from '../support/processes.ts';
 import { startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
@@ -40,6 +41,8 @@ export async function expectEditsToRefresh(wordpress: WordPress, edge: Edge): Pr
         return ['id' => $id, 'url' => get_permalink($id)];
       };
       return [$add('page', 'Unrelated ${run}'), $add('post', 'Plain ${run}'), $add('post', 'Привет 世界 ${run}')];`);
+    // A render that begins a moment after a change counts as overlapping it, and would rightly be purged again.
+    await sleep(1000);
     // WordPress links to lower-case escapes, and a browser sends upper-case ones for a typed address.
     const typed = accented.url.replace(/%../g, (sequence: string) => sequence.toUpperCase());
     expect(typed).not.toBe(accented.url);
