@@ -65,11 +65,13 @@ describe('one webhook a request', () => {
 
   test('survives text that is not UTF-8, and values that JSON cannot hold', async () => {
     await site.wp.php(`
+      purge_sidecar_purge_tags("Caf\\xe9");
       purge_sidecar_purge_urls("/caf\\xe9");
       add_filter('purge_sidecar_events', fn($events) => [
         ...$events, ['type' => 'x', 'title' => "\\xff 😀"], ['type' => 'x', 'ratio' => INF],
       ]);`);
     expect(site.sidecar.events()).toEqual([
+      { type: 'purge', tags: ['caf_e9'] },
       { type: 'purge', urls: [`${site.wp.url}/caf%E9`] },
       { type: 'x', title: '\ufffd 😀' },
       SITE_PURGE,
@@ -202,7 +204,7 @@ describe('the table', () => {
     site.wp.addMuPlugin(
       'log-own-queries',
       `isset($_GET['log']) && add_filter('query', function ($sql) {
-        error_log(strpos($sql, 'purge_sidecar') === false ? 'other query' : $sql);
+        error_log(preg_match('/purge_sidecar_(outbox|connection|settings)/', $sql) ? $sql : 'other query');
         return $sql;
       });`,
     );

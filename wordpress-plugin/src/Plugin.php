@@ -44,12 +44,8 @@ final class Plugin
             }
         });
 
-        if (class_exists(Tagging\Module::class)) {
-            Tagging\Module::register($settings);
-        }
-        if (class_exists(Changes\Module::class)) {
-            Changes\Module::register($settings, $outbox);
-        }
+        Tagging\Module::register($settings);
+        Changes\Module::register($settings, $outbox);
 
         add_action('admin_bar_init', static fn() => Admin\AdminBar::register());
         add_action('admin_post_purge_sidecar_purge', static fn() => Admin\PurgeAction::handle(self::$purges));

@@ -6,6 +6,7 @@ namespace PurgeSidecar;
 
 use PurgeSidecar\Delivery\Chunks;
 use PurgeSidecar\Delivery\Outbox;
+use PurgeSidecar\Tagging\Tag;
 
 /** Purges that are asked for by name, by another plugin or from the admin bar. */
 final class Purges
@@ -24,7 +25,8 @@ final class Purges
     /** @param array<string|int> $tags */
     public function tags(array $tags): void
     {
-        $this->add('tags', self::texts($tags));
+        // Mapped here, since JSON would alter a name that is not UTF-8.
+        $this->add('tags', array_map([Tag::class, 'from'], self::texts($tags)));
     }
 
     /** @param string[] $urls Absolute, or paths from the host's root. */
@@ -36,13 +38,13 @@ final class Purges
     /** On a network, the current site. */
     public function site(): void
     {
-        $this->tags(['site']);
+        $this->tags([Tag::SITE]);
     }
 
     /** Every site of a network. */
     public function installation(): void
     {
-        $this->outbox->add(['type' => 'purge', 'tags' => ['site']]);
+        $this->outbox->add(['type' => 'purge', 'tags' => [Tag::SITE]]);
     }
 
     /** @param string[] $items */
@@ -51,7 +53,7 @@ final class Purges
         $blog = is_multisite() ? ['blog' => get_current_blog_id()] : [];
         foreach (array_chunk($items, self::ITEMS_PER_EVENT) as $chunk) {
             $this->outbox->add(['type' => 'purge', $field => $chunk] + $blog);
-            $this->chunks->afterWrite('purge');
+            $this->chunks->sendIfDue();
         }
     }
 

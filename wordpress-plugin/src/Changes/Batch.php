@@ -70,7 +70,7 @@ final class Batch
             $events[] = ['type' => 'site'];
             Database::inBlog($blog, [Design::class, 'forgetGlobalStyles']);
         }
-        return array_map(static fn(array $event): array => $event + (is_multisite() ? compact('blog') : []), $events);
+        return array_map(static fn(array $event): array => $event + (is_multisite() ? ['blog' => $blog] : []), $events);
     }
 
     /** @return array<int, array<string, mixed>> */

@@ -10,7 +10,7 @@ final class Chunks
     private const MAX_OBJECTS = 500;
 
     /** Well before another request would take this one for dead. */
-    private const MAX_SECONDS = Table::GUARD_SECONDS / 3;
+    private const MAX_SECONDS = Table::GUARD_SECONDS / 2;
 
     private const LAST_HOOKS = [
         'post' => ['wp_after_insert_post', 'after_delete_post', 'add_attachment', 'edit_attachment'],
@@ -38,21 +38,28 @@ final class Chunks
         $outbox->onOpen(fn() => $this->listen());
     }
 
-    /**
-     * @param string $object Names what was written, so that many writes to one thing count once.
-     * @param bool $endsWriter Whether this is the last step of one of the WRITERS.
-     */
-    public function afterWrite(string $object, bool $endsWriter = false): void
+    /** @param bool $endsWriter Whether this is the last step of one of the WRITERS. */
+    public function sendIfDue(bool $endsWriter = false): void
     {
         $seconds = $this->outbox->openFor();
-        if ($seconds === null) {
+        $size = max(count($this->written), $this->outbox->count());
+        if ($seconds === null || ($size <= self::MAX_OBJECTS && $seconds < self::MAX_SECONDS)) {
             return;
         }
-        $this->written[$object] = true;
-        $isLarge = max(count($this->written), $this->outbox->count()) > self::MAX_OBJECTS;
-        if (($isLarge || $seconds >= self::MAX_SECONDS) && !self::isInsideAnotherWrite($endsWriter)) {
-            $this->written = [];
-            $this->schedule->flush($isLarge);
+        if (self::isInsideAnotherWrite($endsWriter)) {
+            $this->outbox->expectChanges(); // Keeps the guard row young.
+            return;
+        }
+        $this->written = [];
+        $this->schedule->flush(true);
+    }
+
+    /** @param string $object Names what was written, so that many writes to one thing count once. */
+    private function afterWrite(string $object, bool $endsWriter = false): void
+    {
+        if ($this->outbox->openFor() !== null) {
+            $this->written[$object] = true;
+            $this->sendIfDue($endsWriter);
         }
     }
 
@@ -74,6 +81,8 @@ final class Chunks
             }
         }
         add_action('set_object_terms', fn($id) => $this->afterWrite("post:$id"), PHP_INT_MAX);
+        // An importer that writes its own SQL fires none of the above.
+        add_action('purge_sidecar_writing', fn() => $this->sendIfDue());
     }
 
     private static function isInsideAnotherWrite(bool $endsWriter): bool

@@ -21,6 +21,7 @@ final class Outbox
     private int $guardedAt = 0;
     private ?int $openedAt = null;
     private bool $isStoring = false;
+    private bool $isClosed = false;
 
     /** @var Batch[] */
     private array $unstored = [];
@@ -39,7 +40,7 @@ final class Outbox
      */
     public function expectChanges(): void
     {
-        if ($this->isStoring) {
+        if ($this->isStoring || $this->isClosed) {
             return;
         }
         $this->openedAt ??= time();
@@ -94,6 +95,12 @@ final class Outbox
         [$this->events, $this->guardId, $this->guardedAt, $this->openedAt] = [[], null, 0, null];
         $this->isStoring = false;
         return $batches !== [];
+    }
+
+    /** No more guard rows are written. */
+    public function close(): void
+    {
+        $this->isClosed = true;
     }
 
     /** @return Batch[] What the table would not take. */

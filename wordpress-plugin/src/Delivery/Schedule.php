@@ -59,6 +59,7 @@ final class Schedule
     public function stop(): void
     {
         $this->flush();
+        $this->outbox->close();
         $this->isStopped = true;
     }
 
