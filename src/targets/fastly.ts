@@ -1,11 +1,10 @@
 // Fastly's purge API.
 import { z } from 'zod';
-import { splitUrl } from '../purge/urls.ts';
 import { sender } from './shared/client.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, flag, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
 import { blocked, doneWithId, edgeTime, failure, REJECTED, throttled, type Verdict } from './shared/outcomes.ts';
-import { pathUnder } from './shared/paths.ts';
+import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { boundedWait } from './shared/retry-after.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
@@ -42,7 +41,7 @@ export const fastly = defineTarget({
     function requests({ kind, items }: Batch, base: string): EdgeRequest[] {
       if (kind === 'global') return [{ method: 'POST', path: `${base}/service/${service}/purge_all`, headers: plain }];
       if (kind === 'urls') {
-        return items.map(splitUrl).map(({ host, path, query }) => {
+        return items.map(splitForRequest).map(({ host, path, query }) => {
           return { method: 'POST', path: pathUnder(`${base}/purge/${host}`, path) + query, headers };
         });
       }

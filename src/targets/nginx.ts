@@ -1,11 +1,10 @@
 // nginx with ngx_cache_purge: one exact URL a request, with no tags and no wildcards.
 import { z } from 'zod';
-import { splitUrl } from '../purge/urls.ts';
 import { sender } from './shared/client.ts';
 import type { Answer, EdgeRequest } from './shared/http.ts';
 import { method, purgePath } from './shared/options.ts';
 import { blocked, DONE, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
-import { pathUnder } from './shared/paths.ts';
+import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { CHECK_ADDRESS_LIST, SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
@@ -30,7 +29,7 @@ export const nginx = defineTarget({
     const { purge_path: location, method = location ? 'GET' : 'PURGE' } = settings;
 
     function requestsFor(url: string): EdgeRequest[] {
-      const { host, path, query } = splitUrl(url);
+      const { host, path, query } = splitForRequest(url);
       // A separate location usually captures the decoded path. If the key is $request_uri, it takes two encodings.
       const paths = location ? new Set([path, path.replaceAll('%', '%25')]) : [path];
       return [...paths].map((spelling) => ({
@@ -59,7 +58,7 @@ function judge(answer: Answer, { items }: Batch): Verdict {
   if ((status === 200 && PURGED.test(body)) || status === 202) return DONE;
   if ((status === 404 && OWN_404.test(body)) || status === 412) return { result: 'done', hint: 'Not cached' };
   if (status === 400) return /HTTPS port|SSL/.test(body) ? blocked('This port of nginx needs TLS') : REJECTED;
-  if (status === 405 && items.every((url) => /\.\w+$/.test(splitUrl(url).path))) {
+  if (status === 405 && items.every((url) => /\.\w+$/.test(splitForRequest(url).path))) {
     return { result: 'rejected', hint: 'No purge rule covers this file; nginx may be serving it from disk, uncached' };
   }
   if (status === 404) return blocked(`${NO_RULE}. If it has one, exempt it from error_page 404`);

@@ -1,12 +1,11 @@
 // The purge plugin of omalloc/tavern: files and directories, no tags.
 import { z } from 'zod';
-import { splitUrl } from '../purge/urls.ts';
 import { sender, UnsendableItem } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { flag, headerName, oneOf } from './shared/options.ts';
 import { blocked, DONE, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
-import { decodeBytes } from './shared/paths.ts';
+import { decodeBytes, splitForRequest } from './shared/paths.ts';
 import { SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
@@ -57,7 +56,7 @@ export const tavern = defineTarget({
     function requests({ kind, items }: Batch): EdgeRequest[] {
       // The last resort must not be a soft directory purge, which some settings of Tavern turn into nothing.
       if (kind === 'global') return hosts.map((host) => purge('dir', host, '/', { soft: false }));
-      return items.map(splitUrl).flatMap(({ host, path, query }) => {
+      return items.map(splitForRequest).flatMap(({ host, path, query }) => {
         if (kind === 'urls') return stored('file', host, path, query);
         if (path === '/') return [purge('dir', host, '/')];
         // A hard directory purge is a plain string prefix: `/blog` would take `/blogger`, `/blog?` takes only queries.

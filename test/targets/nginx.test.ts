@@ -21,6 +21,7 @@ const stock = await runNginx((port, cacheDir) => {
       '$request_method$request_uri',
       purge().replace('$1', () => '$request_method$1'),
     )}
+    ${server('utf8.test', '$request_uri', `${purge()} location /raw/ { rewrite ^ /page break; proxy_pass ${origin.url}; proxy_cache pages; }`)}
     ${server('refused.test', '$request_uri', purge('deny all;'))}
     ${server('no-rule.test', '$request_uri', 'location = /mime.types { root /etc/nginx; }')}`;
 });
@@ -31,6 +32,12 @@ describe('a separate location that captures the decoded path', () => {
   it.each(['raw-key.test', 'decoded-key.test'])('purges escaped URLs, each query apart, at %s', async (host) => {
     const pages = ['/caf%C3%A9', '/caf%C3%A9?a=%20', '/plain'].map((path) => `http://${host}${path}`);
     for (const url of pages) expect(await evictedBy(stock, pages, () => separate.purge('urls', [url]))).toEqual([url]);
+  });
+
+  it('purges a URL that was requested in raw UTF-8, and not its escaped twin', async () => {
+    const url = 'http://utf8.test/raw/日本語';
+    const pages = [Buffer.from(url).toString('latin1'), encodeURI(url)];
+    expect(await evictedBy(stock, pages, () => separate.purge('urls', [url]))).toEqual([pages[0]]);
   });
 
   it.each([

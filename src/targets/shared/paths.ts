@@ -1,4 +1,10 @@
+import { splitUrl, type UrlParts } from '../../purge/urls.ts';
 import { UnsendableItem } from './client.ts';
+
+/** For a request line, which Node writes one byte a character: a URL that was cached in raw UTF-8 goes out as that. */
+export function splitForRequest(url: string): UrlParts {
+  return splitUrl(Buffer.from(url).toString('latin1'));
+}
 
 /** Percent-decodes to one character a byte, which is how Node writes a header. Never throws. */
 export function decodeBytes(path: string): string {

@@ -1,8 +1,9 @@
 // What the caches that people run themselves have in common: several nodes, no quota, and purges addressed by Host.
-import { splitUrl } from '../../purge/urls.ts';
+
 import type { Target } from '../target.ts';
 import type { EdgeRequest } from './http.ts';
 import { gapMs, nodeUrls } from './options.ts';
+import { splitForRequest } from './paths.ts';
 
 export const SELF_HOSTED_OPTIONS = { url: nodeUrls, gap_ms: gapMs.default(0) };
 
@@ -18,6 +19,6 @@ export function selfHosted(
 
 /** A request for the URL itself, as a visitor would spell it. */
 export function requestFor(url: string, method: string, headers: Record<string, string> = {}): EdgeRequest {
-  const { host, path, query } = splitUrl(url);
+  const { host, path, query } = splitForRequest(url);
   return { method, path: path + query, headers: { host, ...headers } };
 }
