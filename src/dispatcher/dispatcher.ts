@@ -111,6 +111,11 @@ export class Dispatcher {
     await this.#context.store.use((redis) => redis.del(`${lane.rules.key}:rejected`));
   }
 
+  /** The operator has emptied the cache by hand, so it holds no page that the page index lacks. */
+  async markEmptied(lane: Lane): Promise<void> {
+    await this.#context.store.run(scripts.emptied, { key: lane.rules.key });
+  }
+
   /** Once, after a start: new settings may have mended what failed, or left work without a target. */
   async resume(): Promise<void> {
     const { store, log } = this.#context;

@@ -40,6 +40,6 @@ export async function lookUp(context: Context, lane: Lane, batch: StoredBatch, f
     message: `The page index has ${count} ${count === 1 ? 'URL' : 'URLs'} for these tags.`,
     warning:
       gap &&
-      `The page index ${gap}, and this edge has no broad purge. Pages that it lacks stay cached until they expire.`,
+      `The page index ${gap}, and this edge has no broad purge. Pages that it lacks stay cached until they expire. To end this, empty the cache and mark the target as emptied.`,
   };
 }

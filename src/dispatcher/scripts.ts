@@ -13,6 +13,7 @@ export const scripts = {
   absorb: script('lane', 'absorb'),
   forward: script('lane', 'enqueue', 'forward'),
   retry: script('lane', 'enqueue', 'retry'),
+  emptied: script('emptied'),
   unattended: script('lane', 'unattended'),
   inspect: script('lane', 'quota', 'inspect'),
   history: script('history'),

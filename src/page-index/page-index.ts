@@ -35,6 +35,15 @@ function idOf(url: string): string {
   return `${hash('sha256', url, 'buffer').readBigUInt64BE() >> 1n}`;
 }
 
+function spellings(url: string): string[] {
+  const respell = (spell: (escapes: string) => string): string => url.replace(/(?:%[89a-f][0-9a-f])+/gi, spell);
+  return [
+    respell((escapes) => escapes.toLowerCase()),
+    respell((escapes) => escapes.toUpperCase()),
+    respell((escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString()),
+  ];
+}
+
 function isMinor({ url, tags }: ReportedPage): boolean {
   return url.includes('?') || tags.some((tag) => tag.endsWith('template:404'));
 }
@@ -84,6 +93,14 @@ export class PageIndex {
       const urls = pages.flatMap((page) => page?.split(' ', 1) ?? []);
       if (urls.length > 0) yield urls;
     }
+  }
+
+  /** The spellings that these URLs were reported in. WordPress writes escapes in lower case, and browsers in upper. */
+  async spellingsOf(site: string, urls: readonly string[]): Promise<string[]> {
+    const candidates = urls.filter((url) => url.includes('%')).flatMap(spellings);
+    if (candidates.length === 0) return [];
+    const pages = await this.#store.use((redis) => redis.hmget(`${this.#key(site)}:pages`, ...candidates.map(idOf)));
+    return candidates.filter((_url, index) => pages[index]);
   }
 
   async tagsOf(site: string, url: string): Promise<string[] | undefined> {

@@ -77,6 +77,15 @@ describe('absorption', () => {
   });
 });
 
+it('a global that the token may not make holds nothing back', async () => {
+  const edge = scriptedTarget();
+  edge.answer = ({ kind }) => (kind === 'global' ? { result: 'blocked', message: 'no purge_all' } : DONE);
+  const sidecar = await start([site({ edge })]);
+  await sidecar.purge({ global: true, tags: ['post:1'] });
+  await expect.poll(sidecar.target).toMatchObject({ health: 'blocked', backlog: 1 });
+  expect(edge.batches()).toEqual([['post:1']]);
+});
+
 describe('folding', () => {
   it('folds past 65,536 items, and says so', async () => {
     const edge = scriptedTarget();

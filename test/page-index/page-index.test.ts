@@ -37,6 +37,7 @@ describe('tags on an edge without tags', () => {
     );
     expect(answer).toEqual({ accepted: 5, ignored: [], report_renders: true });
     expect(await evicted({ tags: ['post:1'] })).toEqual(['/', ...spellings].map(at));
+    expect(await evicted({ urls: ['/café/'] })).toEqual(spellings.map(at));
     expect(await evicted({ tags: ['post:3'] })).toEqual([]);
     expect(await evicted({ global: true })).toHaveLength(5);
     expect(await (await admin('/api/v1/explain', { url: at('/') })).json()).toMatchObject({
@@ -80,6 +81,16 @@ describe('an index that may lack pages', () => {
     expect(await evicted({ tags: ['post:1'] })).toEqual([at('/a')]);
     expect((await index()).warning).toBeNull();
     expect(await evicted({ tags: ['site'] })).toEqual(['global']);
+  });
+
+  it('stops warning once the operator has emptied a cache that has no broad purge', async () => {
+    const { report, evicted, index, act, log } = await startWith(URLS_ONLY);
+    await report(page('/a', 'post:1'));
+    await evicted({ tags: ['post:1'] });
+    await act('emptied');
+    await evicted({ tags: ['post:1'] });
+    expect(await log('?tag=post:1')).toMatchObject([{ warning: null }, { warning: expect.stringContaining('is new') }]);
+    expect((await index()).warning).toBeNull();
   });
 
   it('falls back again when the plugin has missed renders', async () => {

@@ -10,14 +10,28 @@ const REJECTED_SHOWN = 3;
 const list = find('#targets', HTMLElement);
 
 /** @type {Record<string, string>} */
-const DONE = { pause: 'Paused', resume: 'Resumed', retry: 'Trying again now', dismiss: 'Dismissed' };
+const DONE = { pause: 'Paused', resume: 'Resumed', retry: 'Trying again now', dismiss: 'Dismissed', emptied: 'Noted' };
+
+/** @type {Record<string, [question: string, consequence: string, label: string]>} */
+const ASK_FIRST = {
+  dismiss: [
+    'Dismiss the rejected items?',
+    'They will not be sent again, so their pages stay cached until they expire or you purge them.',
+    'Dismiss',
+  ],
+  emptied: [
+    'Have you emptied this cache?',
+    'The page index will count as whole. A page that is still cached without being in it would stay stale.',
+    'It is empty',
+  ],
+};
 
 /** @param {() => void} refresh */
 export function handleTargetActions(refresh) {
   onButton(list, 'act', async (path) => {
     const action = path.split('/').at(-1) ?? '';
-    const consequence = 'They will not be sent again, so their pages stay cached until they expire or you purge them.';
-    if (action === 'dismiss' && !(await confirmed('Dismiss the rejected items?', consequence, 'Dismiss'))) return;
+    const question = ASK_FIRST[action];
+    if (question && !(await confirmed(...question))) return;
     await request('POST', `api/v1/targets/${path}`).then(
       () => toast(DONE[action] ?? ''),
       (error) => toast(`That did not work. ${messageOf(error)}`),
@@ -67,7 +81,9 @@ function card(target, status) {
     ),
     failure(target, status.now),
     rejections(target),
-    !target.abilities.includes('tags') && indexWarning && note(OUTCOMES.notice, indexWarning),
+    !target.abilities.includes('tags') &&
+      indexWarning &&
+      note(OUTCOMES.notice, h('p', {}, indexWarning), h('footer', {}, button(target, 'emptied', 'Mark as emptied'))),
     target.quotas.length > 0 && h('ul', { class: 'quotas' }, ...target.quotas.map(quota)),
   );
 }

@@ -15,7 +15,7 @@ function fullTag({ tagPrefix }: SiteConfig, name: string): string {
   return prefix + toTag(name.toLowerCase().startsWith(prefix) ? name.slice(prefix.length) : name);
 }
 
-export function purgeRoutes(app: App, { config, dispatcher, ownership }: Services, guards: Guards): void {
+export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex }: Services, guards: Guards): void {
   app.post('/api/v1/purge', {
     schema: {
       summary: 'Purge tags, URLs, prefixes or everything',
@@ -39,6 +39,7 @@ export function purgeRoutes(app: App, { config, dispatcher, ownership }: Service
         ),
         global,
       };
+      if (site.reportRenders) change.urls.push(...(await pageIndex.spellingsOf(site.name, change.urls)));
       const accepted = tags.length + urls.length + prefixes.length + Number(global);
       const receipt = await dispatcher.submit({
         site,

@@ -31,5 +31,6 @@ export function targetRoutes(app: App, { dispatcher }: Services, guards: Guards)
   action('pause', 'Stop sending, and keep collecting work', (lane) => dispatcher.setPaused(lane, true));
   action('resume', 'Send again after a pause', (lane) => dispatcher.setPaused(lane, false));
   action('retry', 'Try failed batches and rejected items now', (lane) => dispatcher.retry(lane));
+  action('emptied', 'Say that the cache has been emptied by hand', (lane) => dispatcher.markEmptied(lane));
   action('dismiss', 'Forget the rejected items', (lane) => dispatcher.dismissRejected(lane));
 }

@@ -1,0 +1,2 @@
+redis.call('HSET', args.key, 'flushedAt', now)
+return 'null'
