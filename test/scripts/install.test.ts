@@ -83,3 +83,20 @@ test.each(['lint', 'typecheck', 'test'])('CI fails when %s does', (step) => {
   const npm = `case "$*" in *${step}*) exit 7 ;; esac`;
   expect(machine({ npm, 'dpkg-query': 'echo installed' })('.ci/run').status).toBe(7);
 });
+
+test.each([0, 100])('apt gets its lists first and may start no service, when it ends with %i', (status) => {
+  const root = scratchDir('apt');
+  const script = readFileSync('scripts/lib/apt-install.sh', 'utf8')
+    .replace('/usr/sbin/policy-rc.d', `${root}/policy`)
+    .replace('/etc/systemd/system/multi-user.target.wants', `${root}/units`);
+  mkdirSync(`${root}/units`);
+  writeFileSync(`${root}/units/nginx.service`, '');
+  const standIns = `
+    cd ${root}
+    apt_get() { ./policy || echo "policy $? $6"; touch units/redis-server.service; return ${status}; }
+    systemctl() { echo "$@"; }`;
+  const result = spawnSync('sh', ['-c', `${standIns}\n${script.replace('apt-get', 'apt_get')}`], { encoding: 'utf8' });
+  const disabled = status === 0 ? 'disable redis-server.service\n' : '';
+  expect(result).toMatchObject({ status, stdout: `policy 101 update\npolicy 101 install\n${disabled}` });
+  expect(existsSync(`${root}/policy`)).toBe(false);
+});
