@@ -4,6 +4,7 @@ import { until } from '../support/processes.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
 import { createCertificates } from './support/redis/certificates.ts';
+import type { Topology } from './support/redis/node.ts';
 import { startSingle } from './support/redis/single.ts';
 import { TOPOLOGIES } from './support/redis/topologies.ts';
 import { startSidecarService } from './support/sidecars.ts';
@@ -27,7 +28,7 @@ it.each(Object.keys(TOPOLOGIES))('works over TLS with the documented rights: %s'
 });
 
 describe('one Redis', () => {
-  let redis;
+  let redis: Topology;
   beforeAll(async () => {
     redis = await startSingle(tls);
   });
