@@ -66,6 +66,20 @@ describe('where PHP cannot end the response early', () => {
     expect(site.sidecar.tags()).toEqual(['a', 'b']);
   });
 
+  test('a save during an outage only knocks, and takes the backlog along once that is answered', async () => {
+    site.sidecar.fault = () => 'reset';
+    await purge('a');
+    await site.prolongBackoff();
+    await site.setConnection({ was_slow: false });
+    await purge('b');
+    expect(site.sidecar.attempts.at(-1).events).toEqual([]);
+
+    site.sidecar.fault = () => undefined;
+    await site.setConnection({ was_slow: false });
+    await purge('c');
+    expect(site.sidecar.tags()).toEqual(['a', 'b', 'c']);
+  });
+
   test('waits as Retry-After says', async () => {
     site.sidecar.fault = () => ({ status: 503, headers: { 'retry-after': '45' } });
     await purge('a');

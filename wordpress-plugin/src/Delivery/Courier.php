@@ -26,8 +26,34 @@ final class Courier
         }
     }
 
+    /** During an outage it knocks first, so that a save does not pay for reading the backlog. */
+    public function sendChanges(Patience $patience): void
+    {
+        $connection = $this->connection;
+        if (!$connection->isFailing() || ($connection->isWorthTrying() && $this->sender->isBack($patience->timeout))) {
+            $this->drain($patience);
+        }
+    }
+
+    /** For events that the table would not take. */
+    public function sendUnstored(Batch $batch, Patience $patience): void
+    {
+        if (!$this->connection->isWorthTrying() || !$this->sender->send($batch, $patience->timeout)) {
+            $this->connection->oweSitePurge(true);
+        }
+    }
+
+    /** Touches the database only while the sidecar is away. */
+    public function reportRender(Batch $batch, Patience $patience): void
+    {
+        $isSent = !$this->connection->isFailing() && $this->sender->send($batch, $patience->timeout);
+        if (!$isSent && !$this->table->insert($batch)) {
+            $this->connection->oweSitePurge(true);
+        }
+    }
+
     /** @return int How many batches it tried. */
-    public function drain(Patience $patience): int
+    private function drain(Patience $patience): int
     {
         $tried = 0;
         if ($this->connection->state()['owes_site_purge']) {
@@ -51,22 +77,5 @@ final class Courier
             $this->table->delete($batch->kind, $ids);
         }
         return $tried;
-    }
-
-    /** For events that the table would not take. */
-    public function sendUnstored(Batch $batch, Patience $patience): void
-    {
-        if (!$this->connection->isWorthTrying() || !$this->sender->send($batch, $patience->timeout)) {
-            $this->connection->oweSitePurge(true);
-        }
-    }
-
-    /** Touches the database only while the sidecar is away. */
-    public function reportRender(Batch $batch, Patience $patience): void
-    {
-        $isSent = !$this->connection->isFailing() && $this->sender->send($batch, $patience->timeout);
-        if (!$isSent && !$this->table->insert($batch)) {
-            $this->connection->oweSitePurge(true);
-        }
     }
 }

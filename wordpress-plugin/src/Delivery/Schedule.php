@@ -105,8 +105,8 @@ final class Schedule
         }
         if ($this->isCheckDue() && $this->connection->claimCheck()) {
             $this->courier->check($patience);
-        } elseif ($this->hasStored && $this->connection->isWorthTrying()) {
-            $this->courier->drain($patience);
+        } elseif ($this->hasStored) {
+            $this->courier->sendChanges($patience);
         }
         $this->hasStored = false;
     }

@@ -36,6 +36,20 @@ final class Sender
         }
     }
 
+    /** A quick refusal is no news during an outage, so it is not recorded. */
+    public function isBack(int $timeout): bool
+    {
+        try {
+            $this->client->post(new Batch(Batch::EDITS), $timeout);
+            return true;
+        } catch (Failure $failure) {
+            if ($failure->wasSlow) {
+                $this->connection->failed($failure);
+            }
+            return false;
+        }
+    }
+
     private function salvage(Batch $batch, Failure $refusal, int $timeout): void
     {
         $refused = [$batch];
