@@ -39,6 +39,8 @@ services:
     restart: unless-stopped
     ports: ["${PUBLISH_ADDRESS:-127.0.0.1:8080}:8080"]
     networks: [default, queue]
+    # Remembers that Redis has been used, so that a Redis that comes back empty is noticed.
+    volumes: ["sidecar:/app/data"]
     environment:
       <<: *sidecar-settings
       # Each of these is passed on if .env or the shell sets it.
@@ -100,6 +102,7 @@ services:
     profiles: [demo]
     ports: ["127.0.0.1:8081:8080"]
     networks: [demo, queue]
+    volumes: ["demo-sidecar:/app/data"]
     environment:
       <<: *sidecar-settings
       REDIS_PREFIX: demo
@@ -161,6 +164,8 @@ networks:
   demo: {}
 
 volumes:
+  sidecar: {}
   redis: {}
+  demo-sidecar: {}
   demo-wordpress: {}
   demo-mariadb: {}

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { isHit } from '../../src/cli/page.ts';
+import { startNginx } from '../support/nginx.ts';
 import { freePort } from '../support/processes.ts';
 import { startRedis } from '../support/redis.ts';
 import { ADMIN_TOKEN, startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
@@ -113,6 +114,17 @@ test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
     ['page: It is never a hit: it sets a cookie'],
     ['page: It is still a hit after a confirmed purge by its URL'],
   ]);
+});
+
+test('a page in nginx, where no tag is tried while the page index is new', async () => {
+  const backendPort = await serve((_, response) => response.writeHead(200, { 'surrogate-key': 'site post:1' }).end());
+  const nginx = await startNginx({ form: 'separate-location', backendPort });
+  const sidecar = await startSidecar({ ...nginx.env, SITE_URL: nginx.url });
+  expect(await doctor(sidecar.env, `${nginx.url}/café/`)).toMatchObject({
+    status: 0,
+    ok: expect.arrayContaining(['edge: default/nginx confirmed a test purge', 'page: Hit, purge by its URL, miss']),
+    warnings: [like(/^page: The page index /)],
+  });
 });
 
 test.each([

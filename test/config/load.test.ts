@@ -80,6 +80,7 @@ describe('a bad setting stops the start, by name and without its value', () => {
     ['SITE_ALIASES', 'https://a.*.example'],
     ['TAG_PREFIX', 'a:b'],
     ['TAG_PREFIX', 'term'],
+    ['TAG_PREFIX', 'term-posts'],
     ['TAG_PREFIX', 'b12'],
     ['REPORT_RENDERS', 'maybe'],
   ])('%s=%s', (name, value) => {

@@ -30,6 +30,7 @@ test('Redis is durable and out of reach, and the rest is on loopback', async () 
   const { services, networks } = await resolved(SECRETS, '--profile', 'demo');
   expect(services.redis).toMatchObject({ volumes: ['redis:/data:rw'], networks: { queue: null } });
   expect(services.redis.ports).toBeUndefined();
+  expect(services.sidecar).toMatchObject({ read_only: true, volumes: ['sidecar:/app/data:rw'] });
   expect(networks.queue.internal).toBe(true);
   const all = Object.entries(services);
   const namesWhere = (matches) => all.filter(([, service]) => matches(service)).map(([name]) => name);

@@ -34,7 +34,7 @@ export async function* checkPage(session: Session, page: Page): AsyncGenerator<F
     yield warn(
       'page',
       `${gap} A tag is not tried, as it might purge the whole site`,
-      'Empty the cache once; see docs/edges.md.',
+      'Run purge --everything. For nginx, empty its cache and mark the target as emptied in the dashboard.',
     );
   } else if (page.origin && tagsIn(reply.headers).length === 0) {
     yield fail('page', 'WordPress sends no tags for it', 'Activate the plugin, and look at Tools > Site Health.');
