@@ -1,19 +1,18 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { Guards } from '../http/auth.ts';
 import { Refusal } from '../http/refusal.ts';
 import type { App, Services } from '../http/services.ts';
 import { activityOf, RANGES } from './activity.ts';
 import { filesIn, type StaticFile } from './files.ts';
-import { BULL_BOARD_HEADERS, PAGE_HEADERS } from './headers.ts';
+import { PAGE_HEADERS } from './headers.ts';
+import { queueRoutes } from './queue-routes.ts';
 
-const QUEUES = '/dashboard/queues';
 const pageNamed = filesIn('pages');
 const assetNamed = filesIn('assets');
 
 /** The page itself reads and acts through the admin API. */
 export function dashboardRoutes(app: App, services: Services, guards: Guards): void {
-  const { config, audit, access } = services;
+  const { config, audit, access, dispatcher } = services;
   app.addHook('onRequest', async (_request, reply) => {
     reply.headers(PAGE_HEADERS);
   });
@@ -54,26 +53,14 @@ export function dashboardRoutes(app: App, services: Services, guards: Guards): v
   app.get('/dashboard/activity', {
     schema: { querystring: z.object({ range: z.enum(['hour', 'day', 'week']) }) },
     preValidation: guards.admin,
-    handler: ({ query }) =>
-      activityOf(audit.entries(), RANGES[query.range], { now: Date.now(), maxEntries: config.audit.maxEntries }),
+    handler: async ({ query }) => ({
+      ...(await activityOf(audit.entries(), RANGES[query.range], {
+        now: Date.now(),
+        maxEntries: config.audit.maxEntries,
+      })),
+      dry_run: dispatcher.lanes.every(({ target }) => target.dryRun),
+    }),
   });
 
-  queueRoutes(app, services, guards);
-}
-
-function queueRoutes(app: App, { dispatcher }: Services, guards: Guards): void {
-  let board: Promise<FastifyInstance> | undefined;
-
-  async function handler(request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    // BullMQ holds a command for as long as Redis is away; this refuses at once.
-    await Promise.all(dispatcher.lanes.slice(0, 1).map((lane) => dispatcher.inspect(lane)));
-    board ??= import('./bull-board.ts').then(({ buildBullBoard }) => buildBullBoard(dispatcher.queues, QUEUES));
-    const { routing } = await board;
-    reply.hijack();
-    for (const [name, value] of Object.entries(BULL_BOARD_HEADERS)) reply.raw.setHeader(name, value);
-    reply.raw.setHeader('cache-control', 'no-store');
-    routing(request.raw, reply.raw);
-  }
-
-  for (const url of [QUEUES, `${QUEUES}/*`]) app.get(url, { preValidation: guards.admin }, handler);
+  queueRoutes(app, services);
 }

@@ -33,6 +33,7 @@ async function describe(routes: readonly RouteOptions[]): Promise<string> {
   const copy = Fastify().setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler);
   await copy.register(swagger, {
     transform: jsonSchemaTransform,
+    stripBasePath: false,
     openapi: {
       openapi: '3.1.0',
       info: { title: name, version, description },

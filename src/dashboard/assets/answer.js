@@ -3,7 +3,7 @@
 /** @import {Query} from './query.js' */
 import { h } from './dom.js';
 import { ago, count, duration, roughly, sentence } from './format.js';
-import { HEALTH, itemsOf, laneName, note, OUTCOMES } from './wording.js';
+import { HEALTH, inWords, itemsOf, laneName, note, OUTCOMES } from './wording.js';
 
 /** @typedef {{look: Look, verdict: string, detail: string}} Finding */
 
@@ -34,7 +34,7 @@ function judge(entries, target, status) {
   const [latest] = entries;
   const [unconfirmed] = UNCONFIRMED.flatMap((outcome) => entries.filter((entry) => entry.outcome === outcome));
   if (unconfirmed) {
-    const detail = target.paused ? 'The target is paused.' : unconfirmed.message;
+    const detail = target.paused ? 'The target is paused.' : inWords(unconfirmed.message);
     return { look: OUTCOMES[unconfirmed.outcome], verdict: 'not yet.', detail };
   }
   const stillRejected = new Set(target.rejected.map(({ value }) => value));
@@ -43,7 +43,11 @@ function judge(entries, target, status) {
       entry.outcome === 'rejected' && (entry === latest || itemsOf(entry).some((item) => stillRejected.has(item))),
   );
   if (rejected) {
-    return { look: OUTCOMES.rejected, verdict: `no, the edge refused ${itemsOf(rejected)}.`, detail: rejected.message };
+    return {
+      look: OUTCOMES.rejected,
+      verdict: `no, ${itemsOf(rejected)} was refused.`,
+      detail: inWords(rejected.message),
+    };
   }
 
   // Work that is not in a batch yet is not in the log, so an earlier confirmation must not pass for this edit's.
@@ -60,7 +64,7 @@ function judge(entries, target, status) {
 /** @type {(target: Target, status: Status) => string} */
 function whyHeld({ site, after, health, failure }, { targets }) {
   if (health === 'paused') return ', because the target is paused.';
-  if (failure) return `. ${sentence(failure.message)}`;
+  if (failure) return `. ${sentence(inWords(failure.message))}`;
   if (health === 'throttled') return ', because a rate limit is used up.';
   const first = targets.find((other) => other.site === site && after.includes(other.name) && other.backlog > 0);
   return first ? `, because ${first.name} must confirm first.` : '.';

@@ -2,6 +2,8 @@
 
 const TIMEOUT_MS = 15_000;
 const csrfToken = document.querySelector('meta[name="csrf-token"]')?.getAttribute('content') ?? '';
+/** False when a Bearer header, from a proxy for instance, let the page in. */
+export const hasSession = csrfToken !== '';
 
 /** The sidecar itself turned the request down. Any other error means that it was not reached. */
 export class Refused extends Error {
@@ -25,7 +27,7 @@ export async function request(method, path, { body, token } = {}) {
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => undefined);
   // The same address now serves the sign-in page.
-  if (response?.status === 401 && !token) location.reload();
+  if (response?.status === 401 && hasSession) location.reload();
   const answer = response?.status === 204 ? {} : await response?.json().catch(() => undefined);
   if (response?.ok && answer) return answer;
   if (response && typeof answer?.error === 'string') throw new Refused(response.status, answer);

@@ -35,7 +35,7 @@ export function showCharts(activity) {
   render(
     box,
     chart(activity, {
-      title: 'Items purged',
+      title: activity.dry_run ? 'Items logged in the dry run' : 'Items purged',
       headline: number(total.purged),
       series: [
         { name: '', tone: 'strong', of: ({ purged, rejected }) => purged + rejected },
@@ -62,11 +62,11 @@ export function showCharts(activity) {
         { name: total.median_ms === null ? '' : 'median', tone: 'strong', of: (step) => step.median_ms ?? 0 },
       ],
       scale: (ms) => 1000 * (TIME_SCALES.find((seconds) => seconds * 1000 >= ms) ?? Math.ceil(ms / 1000)),
-      label: duration,
+      label: (ms) => duration(ms).replace('.0', ''),
       describe: (step) => `median ${duration(step.median_ms ?? 0)}, slowest ${duration(step.slowest_ms ?? 0)}`,
     }),
     knownFrom !== null &&
-      h('p', { class: 'hint' }, `The audit log is too busy to show more than since ${timeOf(knownFrom, activity)}.`),
+      h('p', { class: 'hint' }, `Purges before ${timeOf(knownFrom, activity)} are too far back in the log to show.`),
   );
 }
 

@@ -9,7 +9,7 @@ export const count = (value, one, many = `${one}s`) => `${number(value)} ${value
 /** @param {number} ms */
 export function duration(ms) {
   if (ms < 1000) return `${Math.max(Math.round(ms), 0)}\u00a0ms`;
-  return ms < 9950 ? `${Number((ms / 1000).toFixed(1))}\u00a0s` : roughly(ms);
+  return ms < 9950 ? `${(ms / 1000).toFixed(1)}\u00a0s` : roughly(ms);
 }
 
 /** @param {number} ms */

@@ -56,6 +56,11 @@ export function handleSearch(refresh) {
     text.select();
     text.focus();
   });
+  // On a narrow screen the targets push the search out of sight.
+  find('#jump', HTMLElement).addEventListener('click', () => {
+    text.focus({ preventScroll: true });
+    form.scrollIntoView();
+  });
   onButton(list, 'page', (before) => {
     cursors = before ? [...new Set([...cursors, before])] : cursors.slice(0, -1);
     form.scrollIntoView({ block: 'nearest' });

@@ -1,5 +1,5 @@
 /** @import {Status} from './types.js' */
-import { messageOf, request } from './api.js';
+import { hasSession, messageOf, request } from './api.js';
 import { loadActivity, showCharts } from './charts.js';
 import { toast } from './dialogs.js';
 import { find } from './dom.js';
@@ -54,7 +54,9 @@ handleSearch(refreshState);
 handleTargetActions(refresh);
 handlePurges(refresh);
 find('#range', HTMLElement).addEventListener('change', refreshCharts);
-find('#sign-out', HTMLElement).addEventListener('click', () =>
+const signOut = find('#sign-out', HTMLElement);
+signOut.hidden = !hasSession;
+signOut.addEventListener('click', () =>
   request('DELETE', 'dashboard/session').then(
     () => location.reload(),
     (error) => toast(`You are still signed in. ${messageOf(error)}`),

@@ -3,7 +3,7 @@
 import { messageOf, Refused, request } from './api.js';
 import { confirmed } from './dialogs.js';
 import { find, h, render } from './dom.js';
-import { HEALTH, note, OUTCOMES } from './wording.js';
+import { HEALTH, inWords, note, OUTCOMES } from './wording.js';
 
 const FOLLOW_MS = 500;
 const KINDS = {
@@ -106,12 +106,12 @@ function describe({ state, targets }) {
   if (state === 'confirmed') return [OUTCOMES.done, `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`];
   if (state === 'dry_run') return [OUTCOMES.dry_run, 'Logged and not sent: this is a dry run.'];
   if (state === 'rejected') return [OUTCOMES.rejected, 'The edge refused some of it.'];
-  return [OUTCOMES.sending, 'Accepted, and waiting for the edge. It goes out even if you close this.'];
+  return [OUTCOMES.sending, 'Waiting for the edge. You can close this.'];
 }
 
 /** @param {Progress['targets'][number]} target */
 function obstacles({ name, backlog, health, failure, rejected }) {
-  const held = backlog > 0 && (health === 'paused' || !failure ? HEALTH[health].meaning : failure.message);
+  const held = backlog > 0 && (health === 'paused' || !failure ? HEALTH[health].meaning : inWords(failure.message));
   return [
     ...(held ? [`${name} is ${health}. ${held}`] : []),
     ...rejected.slice(0, 3).map(({ value, message }) => `${name} refused ${value}: ${message}`),

@@ -45,7 +45,9 @@ export function showSummary(status, notReady) {
 
 /** @param {unknown} error */
 export function showOutage(error) {
-  const redisIsAway = error instanceof Refused && error.status === 503;
-  const headline = redisIsAway ? 'Redis is away, so no purge is going out' : 'The sidecar cannot be reached';
-  show(HEALTH.blocked, headline, `${sentence(messageOf(error))} ${KEPT} This page keeps trying.`);
+  const cause = sentence(messageOf(error));
+  if (error instanceof Refused && error.status !== 503) return show(HEALTH.blocked, 'The state cannot be read', cause);
+  const headline =
+    error instanceof Refused ? 'Redis is away, so no purge is going out' : 'The sidecar cannot be reached';
+  show(HEALTH.blocked, headline, `${cause} ${KEPT} This page keeps trying.`);
 }

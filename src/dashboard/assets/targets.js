@@ -4,7 +4,7 @@ import { messageOf, request } from './api.js';
 import { confirmed, toast } from './dialogs.js';
 import { find, h, onButton, render } from './dom.js';
 import { ago, count, number, roughly } from './format.js';
-import { badge, HEALTH, laneName, note, OUTCOMES } from './wording.js';
+import { badge, HEALTH, inWords, laneName, note, OUTCOMES } from './wording.js';
 
 const REJECTED_SHOWN = 3;
 const list = find('#targets', HTMLElement);
@@ -97,7 +97,7 @@ function failure(target, now) {
   const canRetry = !target.paused && target.health !== 'throttled';
   return note(
     HEALTH[target.health],
-    h('p', {}, message),
+    h('p', {}, inWords(message)),
     h(
       'footer',
       {},
@@ -115,7 +115,9 @@ function rejections(target) {
   return note(
     HEALTH.rejected,
     h('p', {}, h('strong', {}, `The edge refused ${count(rejected.length, 'item')}`)),
-    ...rejected.slice(0, REJECTED_SHOWN).map(({ value, message }) => h('p', {}, h('code', {}, value), ' ', message)),
+    ...rejected
+      .slice(0, REJECTED_SHOWN)
+      .map(({ value, message }) => h('p', {}, h('code', {}, value), h('br'), inWords(message))),
     more > 0 && h('p', { class: 'hint' }, `The audit log has the other ${number(more)}.`),
     h('footer', {}, button(target, 'dismiss', 'Dismiss'), button(target, 'retry', 'Send again')),
   );

@@ -5,6 +5,6 @@
 /** @typedef {import('../../http/schemas/purge.ts').PurgeAnswer} Receipt */
 /** @typedef {import('../../http/schemas/audit.ts').AuditAnswer} LogPage */
 /** @typedef {import('../../audit/entry.ts').AuditEntry} Entry */
-/** @typedef {import('../activity.ts').Activity} Activity */
+/** @typedef {import('../activity.ts').Activity & {dry_run: boolean}} Activity */
 /** @typedef {{label: string, tone: 'good' | 'warn' | 'bad' | 'info' | 'plain', icon: string}} Look */
 export {};

@@ -73,6 +73,12 @@ export const causeName = (cause) => CAUSES.get(cause) ?? cause;
 export const laneName = (site, target, { sites }) =>
   target && sites.length > 1 ? `${site}/${target}` : (target ?? site);
 
+/**
+ * A message that is only the edge's status line needs saying whose it is.
+ * @param {string} message
+ */
+export const inWords = (message) => (/^\d{3}\b/.test(message) ? `The edge answered ${message}` : message);
+
 /** @param {Look} look */
 export const badge = (look) => h('span', { class: `badge ${look.tone}` }, icon(look.icon), look.label);
 
