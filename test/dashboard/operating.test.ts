@@ -151,9 +151,10 @@ it('asks before purging everything, however that is spelt', async () => {
     await page.keyboard.press('Enter');
     await page.getByRole('alertdialog').waitFor({ state: 'hidden' });
   }
+  await page.getByRole('button', { name: 'Purge', exact: true }).dblclick();
+  await page.getByRole('alertdialog').waitFor();
   await sidecar.drained();
   expect(near.attempts).toHaveLength(sent);
-  await press('Purge');
   await press('Purge everything');
   await shows(page.locator('#progress'), 'Confirmed');
   expect(near.attempts.slice(sent)).toMatchObject([{ global: true }]);

@@ -31,7 +31,7 @@ it('signs in and out, says that it is a dry run, and loads nothing from elsewher
   await page.getByLabel('Admin token').fill(` ${ADMIN_TOKEN} `);
   await page.keyboard.press('Enter');
   await page.locator('#summary p').waitFor();
-  await shows(page.locator('main'), /Dry run: nothing is purged.*No purges yet/);
+  await shows(page.locator('main'), /Dry run: purges are logged, not sent.*No purges yet/);
   expect(await page.content()).not.toContain(ADMIN_TOKEN);
 
   await sidecar.purge({ tags: ['post:1'] });

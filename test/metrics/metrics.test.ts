@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { freePort, PROJECT_ROOT, run, scratchDir } from '../support/processes.ts';
@@ -34,12 +35,11 @@ function promtool(args, input?) {
   expect(status, `${error ?? ''}${stdout}${stderr}`).toBe(0);
 }
 
-it('counts events, coalescing, the backlog and confirmations', async () => {
+it('counts coalescing, batches, the backlog and confirmations', async () => {
   await act('pause');
-  for (const tags of [['a', 'b'], ['b', 'c'], ['c']]) await sidecar.events([{ type: 'purge', tags }]);
+  for (const tags of [['a', 'b'], ['b', 'c'], ['c']]) await sidecar.purge({ tags });
   const waiting = await scrape();
   expect(waiting).toMatchObject({
-    'events_total{site="default"}': 3,
     items_requested_total: 5,
     'items_coalesced_total{reason="duplicate"}': 2,
     backlog_items: 3,
@@ -50,6 +50,8 @@ it('counts events, coalescing, the backlog and confirmations', async () => {
   expect(waiting.backlog_age_seconds).toBeGreaterThan(0);
 
   await sidecar.purge({ tags: ['site'] });
+  // Once its window has ended, it goes first and absorbs the others.
+  await sleep(2 * Number(sidecar.env.BATCH_WINDOW_MS));
   await act('resume');
   await sidecar.drained();
   edge.fault = () => (edge.attempts.length === 2 ? { status: 500 } : undefined);
@@ -70,10 +72,13 @@ it('counts events, coalescing, the backlog and confirmations', async () => {
   expect((await scrape()).confirmation_seconds_sum).toBeCloseTo(logged / 1000, 0);
 });
 
-it('counts refusals by route, whatever path was asked for', async () => {
-  await sidecar.events([], { secret: 'not the secret' });
+it('counts accepted events, and refusals by route whatever the path', async () => {
+  const events = [1, 2, 2].map((id) => ({ type: 'post', id }));
+  await sidecar.events(events);
+  await sidecar.events(events, { secret: 'not the secret' });
   for (const name of ['x', 'y']) await sidecar.admin(`/api/v1/targets/${name}/${name}/pause`, {});
   expect(await scrape()).toMatchObject({
+    'events_total{site="default"}': 3,
     'refused_requests_total{route="/api/v1/events",status="401"}': 1,
     'refused_requests_total{route="/api/v1/targets/:site/:target/pause",status="404"}': 2,
   });

@@ -5,7 +5,8 @@ const dialog = find('#confirm', HTMLDialogElement);
 const yes = find('#confirm-yes', HTMLButtonElement);
 let toastTimer = 0;
 
-yes.addEventListener('click', () => dialog.close('yes'));
+// The second click of a double click on the button that asked may land here.
+yes.addEventListener('click', ({ detail }) => detail < 2 && dialog.close('yes'));
 find('#confirm-no', HTMLButtonElement).addEventListener('click', () => dialog.close());
 
 /**

@@ -12,7 +12,9 @@ const chip = (item) => h('code', { class: 'chip' }, item);
 /** @type {(entry: Entry, status: Status) => Element} */
 export function entryRow(entry, status) {
   const { outcome, at, latency_ms: latency } = entry;
-  const items = itemsOf(entry);
+  // The tag of what was edited says more than the lists that came with it.
+  const isCause = (/** @type {string} */ item) => Number(entry.causes.includes(item));
+  const items = itemsOf(entry).sort((a, b) => isCause(b) - isCause(a));
   const causes = entry.causes.map(causeName);
   const moreCauses = causes.length > SHOWN ? ' and more' : '';
   const routine = outcome === 'done' || outcome === 'dry_run';

@@ -1,6 +1,6 @@
 /** A slow answer stretches the pause by this much, so that open dashboards never keep the sidecar busy. */
-const PAUSE_PER_WORK = 10;
-const LONGEST_PAUSE_MS = 15_000;
+const PAUSE_PER_WORK = 4;
+const LONGEST_PAUSE_MS = 10_000;
 
 /**
  * Loads and shows something again and again while the page is visible.

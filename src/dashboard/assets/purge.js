@@ -69,6 +69,10 @@ async function send() {
   const kind = chosenKind();
   const typed = field.value.split(kind === 'tags' ? /[\s,]/ : '\n');
   const items = typed.map((item) => item.trim()).filter(Boolean);
+  if (kind !== 'global' && items.length === 0) {
+    render(errorBox, 'Enter something to purge.');
+    return undefined;
+  }
   const coversAll = kind === 'tags' ? /(^|:)site$/i : /^(https?:\/\/[^/]+)?\/?\*?$/i;
   if (kind === 'global' || (kind !== 'urls' && items.some((item) => coversAll.test(item)))) {
     const question = `Purge everything${sites.length > 1 ? ` on ${sites.value}` : ''}?`;
@@ -102,7 +106,8 @@ async function follow({ ticket, notes }) {
 }
 
 /** @type {(progress: Progress) => [import('./types.js').Look, string]} */
-function describe({ state, targets }) {
+function describe({ state, targets, warnings }) {
+  if (state === 'confirmed' && warnings.length > 0) return [OUTCOMES.notice, 'Done, with a warning.'];
   if (state === 'confirmed') return [OUTCOMES.done, `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`];
   if (state === 'dry_run') return [OUTCOMES.dry_run, 'Logged and not sent: this is a dry run.'];
   if (state === 'rejected') return [OUTCOMES.rejected, 'The edge refused some of it.'];

@@ -1,5 +1,5 @@
 // The one line that says how things stand.
-/** @import {Look, Status} from './types.js' */
+/** @import {Look, Status, Target} from './types.js' */
 import { messageOf, Refused } from './api.js';
 import { find, h, icon, render } from './dom.js';
 import { count, sentence } from './format.js';
@@ -7,6 +7,30 @@ import { HEALTH, laneName, OUTCOMES } from './wording.js';
 
 const summary = find('#summary', HTMLElement);
 const KEPT = 'WordPress keeps its changes and sends them later.';
+const LATE_AFTER_MS = 30_000;
+
+const { ok, ...unhealthy } = HEALTH;
+/** Worst first. */
+const TROUBLES = {
+  ...unhealthy,
+  late: {
+    ...HEALTH.throttled,
+    headline: 'Purges to % are running late',
+    meaning: 'Nothing is failing, but the backlog is long or the edge is slow.',
+  },
+  dryRun: {
+    ...OUTCOMES.dry_run,
+    headline: 'Dry run: purges are logged, not sent',
+    meaning: 'No edge is set for %. docs/edges.md shows how to set one.',
+  },
+};
+
+/** @type {(target: Target, status: Status) => keyof typeof TROUBLES | 'ok'} */
+function stateOf({ health, oldest_waiting_ms: waited, dry_run }, { window_ms }) {
+  if (health !== 'ok') return health;
+  if ((waited ?? 0) > window_ms + LATE_AFTER_MS) return 'late';
+  return dry_run ? 'dryRun' : 'ok';
+}
 
 /** @type {(look: Look, headline: string, detail: string) => void} */
 function show(look, headline, detail) {
@@ -23,24 +47,14 @@ export function showSummary(status, notReady) {
   const { targets } = status;
   if (notReady) return show(HEALTH.blocked, 'New changes are refused', `${sentence(messageOf(notReady))} ${KEPT}`);
 
-  for (const [health, look] of Object.entries(HEALTH)) {
-    const ailing = targets.filter((target) => target.health === health && health !== 'ok');
-    const names = ailing.map(({ site, name }) => laneName(site, name, status));
+  for (const [state, look] of Object.entries(TROUBLES)) {
+    const names = targets
+      .filter((target) => stateOf(target, status) === state)
+      .map(({ site, name }) => laneName(site, name, status));
     const who = names.length > 2 ? count(names.length, 'target') : names.join(' and ');
-    if (who) return show(look, look.headline.replace('%', who), look.meaning);
+    if (who) return show(look, look.headline.replace('%', who), look.meaning.replace('%', who));
   }
-  if (targets.some((target) => target.dry_run)) {
-    return show(
-      OUTCOMES.dry_run,
-      'Dry run: nothing is purged',
-      'No edge is set, so purges are only logged. Set EDGE_TYPE and its credentials to send them.',
-    );
-  }
-  show(
-    HEALTH.ok,
-    HEALTH.ok.headline,
-    targets.length > 1 ? `All ${targets.length} targets are healthy.` : 'The target is healthy.',
-  );
+  show(ok, ok.headline, targets.length > 1 ? `All ${targets.length} targets are healthy.` : 'The target is healthy.');
 }
 
 /** @param {unknown} error */

@@ -8,7 +8,9 @@ const tag = z
   .trim()
   .min(1, 'must not be empty')
   .max(1024)
-  .regex(/^[^\s,\p{Cc}]*$/u, 'must be one tag, without spaces or commas');
+  .regex(/^[^\s,\p{Cc}]*$/u, 'must be one tag, without spaces or commas')
+  // For OpenAPI, many of whose readers do not know \p.
+  .meta({ pattern: '^[^\\s,]*$' });
 
 export const purgeBody = z
   .strictObject({
