@@ -5,5 +5,5 @@ import { blog, id } from './fields.ts';
 export const commentEvent = z.object({ type: z.literal('comment'), post: id.optional(), blog });
 
 export function commentTags({ post }: z.output<typeof commentEvent>): string[] {
-  return post ? [`post:${post}:comments`, 'comments', 'unresolved'] : ['comments', 'posts', 'unresolved'];
+  return post ? [`post:${post}:comments`, 'comments'] : ['comments', 'posts'];
 }

@@ -14,7 +14,7 @@ export const postEvent = z.object({
   id,
   blog,
   post_type: name.optional(),
-  /** Null while no list may include the post. */
+  /** Null while the post is not published. */
   before: state.nullable().optional(),
   after: state.nullable().optional(),
   changed: changed.optional(),
@@ -56,18 +56,17 @@ export function postTags(event: PostEvent): string[] {
   const moved = !before !== !after || changed.includes('date') || changed.includes('status');
   const tags = [`post:${id}`, 'posts:any'];
   // No page can have shown a post that is new, or linked to it.
-  if (!changed.includes('created')) tags.push(`posts:${type}`, ...fieldTags(id, type, changed));
+  if (!changed.includes('created')) tags.push(`posts:${type}`);
+  if (changed.some((field) => LINK_FIELDS.has(field))) tags.push(`post:${id}:link`, `posts:${type}:link`);
+  if (!before || !after) tags.push(`posts:${type}:hidden`);
+  if (!before && !after) return tags;
+
+  for (const field of changed) if (ASPECTS.has(field)) tags.push(`posts:${type}:${ASPECTS.get(field)}`);
   if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push('unresolved');
   tags.push(...listTags(type, before, after, moved));
   if (moved && after) tags.push(...arrivalTags(type, event));
   for (const other of event.namesakes ?? []) tags.push(`post:${other}`);
   for (const key of event.meta ?? []) tags.push(`post-meta:${key}`);
-  return tags;
-}
-
-function fieldTags(id: number, type: string, changed: string[]): string[] {
-  const tags = changed.some((field) => LINK_FIELDS.has(field)) ? [`post:${id}:link`, `posts:${type}:link`] : [];
-  for (const field of changed) if (ASPECTS.has(field)) tags.push(`posts:${type}:${ASPECTS.get(field)}`);
   return tags;
 }
 

@@ -34,15 +34,18 @@ final class Batch
     /** The journal to enter a write in, before it is made where possible. */
     public function journal(?int $blog = null): Journal
     {
-        if (!$this->journals && !$this->view->isLikely()) {
+        if (!$this->view->isLikely()) {
             Database::aside([$this->outbox, 'expectChanges']);
         }
         return $this->journals[$blog ?? get_current_blog_id()] ??= new Journal();
     }
 
-    public function isFull(): bool
+    /** Call this only between writes. */
+    public function makeRoom(): void
     {
-        return array_sum(array_map(static fn(Journal $journal) => $journal->size(), $this->journals)) >= self::MAX_SIZE;
+        if (array_sum(array_map(static fn(Journal $journal) => $journal->size(), $this->journals)) >= self::MAX_SIZE) {
+            $this->report();
+        }
     }
 
     public function report(): void
@@ -58,31 +61,41 @@ final class Batch
     /** @return array<int, array<string, mixed>> */
     private function eventsOf(int $blog, Journal $journal): array
     {
-        if ($blog === self::NETWORK) {
-            return $journal->everything ? [['type' => 'site']] : [];
-        }
+        $events = [];
         try {
-            $events = Database::inBlog($blog, fn(): array => $this->compare($journal));
+            $events = $blog === self::NETWORK
+                ? Database::inBlog(get_main_site_id(), fn(): array => $this->compareNetwork($journal))
+                : Database::inBlog($blog, fn(): array => $this->compare($journal));
         } catch (\Throwable $error) {
             $journal->everything = true;
         }
         if ($journal->everything) {
             $events[] = ['type' => 'site'];
-            Database::inBlog($blog, [Design::class, 'forgetGlobalStyles']);
+            Database::inBlog($blog ?: get_current_blog_id(), [Design::class, 'forgetGlobalStyles']);
         }
-        return array_map(static fn(array $event): array => $event + (is_multisite() ? ['blog' => $blog] : []), $events);
+        $scope = is_multisite() && $blog !== self::NETWORK ? compact('blog') : [];
+        return array_map(static fn(array $event): array => $event + $scope, $events);
+    }
+
+    /** @return array<int, array<string, mixed>> */
+    private function compareNetwork(Journal $journal): array
+    {
+        $shown = array_filter(array_keys($journal->values), [new Visibility($this->view->isOn()), 'showsNetworkValue']);
+        $journal->everything = $journal->everything || $shown;
+        return [];
     }
 
     /** @return array<int, array<string, mixed>> */
     private function compare(Journal $journal): array
     {
         $visibility = new Visibility($this->view->isOn());
-        return array_values(array_unique([
+        $events = [
             ...Values::events($journal, $visibility),
             ...Posts::events($journal, $visibility),
             ...Terms::events($journal, $visibility),
             ...Comments::events($journal, $visibility),
             ...Users::events($journal, $visibility),
-        ], SORT_REGULAR));
+        ];
+        return array_values(array_combine(array_map('serialize', $events), $events));
     }
 }

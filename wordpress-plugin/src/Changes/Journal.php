@@ -4,16 +4,18 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes;
 
+use PurgeSidecar\Tagging\Ledger;
+
 /** How one blog stood before the writes that have not been reported yet. */
 final class Journal
 {
-    /** @var array<string, array<int, ?array<string, ?string>>> Table → key → the row, or null if there was none. */
+    /** @var array<string, array<int|string, ?array<string, ?string>>> Table → key → the row, or null if none. */
     public array $rows = [];
 
     /** @var array<int, int[]> Object id → the term_taxonomy_ids that it had. */
     public array $terms = [];
 
-    /** @var array<string, mixed> Option, transient, table or cache key → its value, or Values::UNKNOWN. */
+    /** @var array<string, true> Tables and cache keys that were written to, as the ledger names them. */
     public array $values = [];
 
     /** @var array<int, string[]> Attachment id → the URLs that its files had. */
@@ -24,6 +26,18 @@ final class Journal
 
     /** Whether something changed that any page may show. */
     public bool $everything = false;
+
+    /** @param array<int|string, ?array<string, ?string>> $rows The earliest state of each is kept. */
+    public function noteRows(string $table, array $rows): void
+    {
+        $this->rows[$table] ??= [];
+        $this->rows[$table] += $rows;
+    }
+
+    public function noteValue(string $name): void
+    {
+        $this->values[Ledger::pattern($name)] = true;
+    }
 
     public function size(): int
     {

@@ -13,8 +13,7 @@ final class Module
     public static function register(Settings $settings, Outbox $outbox): void
     {
         $batch = new Batch($outbox, new PageView());
-        $statements = new SqlWatcher($batch);
-        new ValueWatcher($batch);
+        $statements = new SqlWatcher($batch, new CacheWatcher($batch));
         new FileWatcher($batch);
         new SiteWatcher($batch);
         add_action('purge_sidecar_flush_changes', static function () use ($statements, $batch): void {

@@ -15,7 +15,9 @@ final class PageView
     {
         foreach (['template_include', 'rest_pre_serve_request', 'wp_headers'] as $filter) {
             add_filter($filter, function ($value) use ($filter) {
-                $this->rendering = $this->rendering || $filter !== 'wp_headers' || is_feed() || get_query_var('sitemap');
+                if ($filter !== 'wp_headers' || is_feed() || is_robots() || get_query_var('sitemap')) {
+                    $this->rendering = true;
+                }
                 return $value;
             });
         }

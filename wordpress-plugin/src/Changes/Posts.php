@@ -11,14 +11,17 @@ final class Posts
         'post_status' => 'status', 'post_date' => 'date', 'post_date_gmt' => 'date', 'post_modified' => 'modified',
         'post_title' => 'title', 'post_name' => 'slug', 'post_parent' => 'parent', 'post_password' => 'password',
         'post_author' => 'author', 'post_content' => 'content', 'post_excerpt' => 'excerpt', 'menu_order' => 'order',
-        'comment_count' => 'comment_count',
+        'comment_count' => 'comment_count', 'terms' => 'terms',
     ];
+
+    private const LINK_FIELDS = ['status', 'date', 'title', 'slug', 'parent', 'password', 'permalink', 'deleted'];
 
     /** @return array<int, array<string, mixed>> */
     public static function events(Journal $journal, Visibility $visibility): array
     {
         $earlier = $journal->rows['posts'] ?? [];
         $meta = Rows::changedMeta($journal, 'post', $visibility);
+        $besides = ['meta' => $meta, 'sticky' => $journal->stuck, 'file' => $journal->files];
         $ids = array_keys($earlier + $journal->terms + $meta + $journal->stuck + $journal->files);
         $rows = Rows::withIds('posts', $ids);
         $terms = Rows::termsOf($ids);
@@ -28,21 +31,15 @@ final class Posts
             $after = isset($rows[$id]) ? $rows[$id] + ['terms' => implode(',', $terms[$id])] : null;
             $before = array_key_exists($id, $earlier) ? $earlier[$id] : $rows[$id] ?? null;
             $before = $before ? $before + ['terms' => implode(',', $journal->terms[$id] ?? $terms[$id])] : null;
-            $changed = array_merge(
-                Rows::changedFields($before, $after, self::FIELDS + ['terms' => 'terms']),
-                array_keys(array_filter([
-                    'meta' => isset($meta[$id]), 'sticky' => isset($journal->stuck[$id]), 'file' => isset($journal->files[$id]),
-                ]))
-            );
+            $changed = array_keys(array_filter($besides, static fn(array $posts): bool => isset($posts[$id])));
             $facts = array_filter([
                 'meta' => array_values(array_filter($meta[$id] ?? [], [$visibility, 'queriesByMeta'])),
                 'urls' => $journal->files[$id] ?? [],
             ]);
-            // To its lists, a post that changes type is one post leaving and another arriving.
-            $retyped = $before && $after && $before['post_type'] !== $after['post_type'];
-            foreach ($retyped ? [[$before, null], [null, $after]] : [[$before, $after]] as [$from, $to]) {
+            foreach (Rows::splitByKind($before, $after, 'post_type') as [$from, $to]) {
                 if ($event = self::event($from, $to, $changed, $visibility)) {
-                    array_push($events, ...self::withRelated($event + $facts, $from, $to, $surroundings));
+                    $event += $facts + $surroundings->of($event, $to ?? $from);
+                    array_push($events, ...self::withRelated($event, $from, $to, $visibility));
                 }
             }
         }
@@ -52,26 +49,26 @@ final class Posts
     /**
      * @param ?array<string, ?string> $before
      * @param ?array<string, ?string> $after
-     * @param string[] $changed
+     * @param string[] $changed What changed outside the row.
      * @return ?array<string, mixed>
      */
     private static function event(?array $before, ?array $after, array $changed, Visibility $visibility): ?array
     {
         $post = $after ?? $before;
-        if (!$post || ($before && $after && !$changed)) {
-            return null;
-        }
+        $changed = $before && $after
+            ? self::withPermalink([...Rows::changedFields($before, $after, self::FIELDS), ...$changed])
+            : [$after ? 'created' : 'deleted'];
         [$wasListed, $isListed] = [$visibility->lists($before), $visibility->lists($after)];
-        if (!$wasListed && !$isListed && !$visibility->singlesOut((int) $post['ID'])) {
-            return null;
-        }
-        return [
+        $linkChanged = (bool) array_intersect($changed, self::LINK_FIELDS);
+        $isSeen = $wasListed || $isListed
+            || $visibility->reveals($before, $linkChanged) || $visibility->reveals($after);
+        return !$changed || !$isSeen ? null : [
             'type' => 'post',
             'id' => (int) $post['ID'],
             'post_type' => $post['post_type'],
             'before' => $wasListed ? self::state($before) : null,
             'after' => $isListed ? self::state($after) : null,
-            'changed' => $before && $after ? self::withPermalink($changed) : [$after ? 'created' : 'deleted'],
+            'changed' => $changed,
         ];
     }
 
@@ -95,8 +92,9 @@ final class Posts
      */
     private static function withPermalink(array $changed): array
     {
-        foreach (array_intersect_key(['terms' => '%category%', 'author' => '%author%'], array_flip($changed)) as $part) {
-            if (strpos((string) get_option('permalink_structure'), $part) !== false) {
+        $structure = (string) get_option('permalink_structure');
+        foreach (['terms' => '%category%', 'author' => '%author%'] as $field => $part) {
+            if (in_array($field, $changed, true) && strpos($structure, $part) !== false) {
                 return [...$changed, 'permalink'];
             }
         }
@@ -109,17 +107,18 @@ final class Posts
      * @param ?array<string, ?string> $after
      * @return array<int, array<string, mixed>>
      */
-    private static function withRelated(array $event, ?array $before, ?array $after, Surroundings $surroundings): array
+    private static function withRelated(array $event, ?array $before, ?array $after, Visibility $visibility): array
     {
         $post = $after ?? $before;
         $design = Design::events($event, $post, $before['post_name'] ?? null);
         // A menu of a hundred items is one change. Pages that show an item carry its menu's tag.
-        if ($post['post_type'] === 'nav_menu_item' && $design) {
+        if ($post['post_type'] === 'nav_menu_item' && !$visibility->asksFor('nav_menu_item')) {
             return $design;
         }
-        $events = [$event + $surroundings->of($event, $post), ...$design];
-        // Lists of comments leave out those on hidden posts.
-        if ($post['comment_count'] && !$event['before'] !== !$event['after']) {
+        $events = [$event, ...$design];
+        // Lists of comments leave out those on hidden posts, and can select by the post's author or parent.
+        $moved = !$event['before'] !== !$event['after'] || array_intersect($event['changed'], ['author', 'parent']);
+        if ($post['comment_count'] && $moved) {
             $events[] = ['type' => 'comment', 'post' => $event['id']];
         }
         return $events;

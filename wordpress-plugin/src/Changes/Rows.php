@@ -6,7 +6,7 @@ namespace PurgeSidecar\Changes;
 
 use PurgeSidecar\Tagging\Database;
 
-/** Reads rows of WordPress's content tables on the current blog, in the form in which they are compared. */
+/** Reads rows of WordPress's own tables on the current blog, in the form in which they are compared. */
 final class Rows
 {
     /** Table → its key, and the columns that can matter. Long values are compared by their digest. */
@@ -15,8 +15,11 @@ final class Rows
             post_parent, post_author, menu_order, comment_count, comment_status, ping_status, post_mime_type, guid,
             MD5(post_password) AS post_password, MD5(post_content) AS post_content, MD5(post_excerpt) AS post_excerpt,
             MD5(post_content_filtered) AS post_content_filtered'],
+        'options' => ['option_name', "option_name, CASE WHEN option_name LIKE '%widget%' OR option_name = 'sticky_posts'
+            THEN option_value ELSE MD5(option_value) END AS option_value"],
         'terms' => ['term_id', '*'],
         'term_taxonomy' => ['term_taxonomy_id', '*'],
+        'term_relationships' => ['object_id', 'DISTINCT object_id'],
         'comments' => ['comment_ID', '*'],
         'users' => ['ID', 'ID, user_login, user_nicename, user_email, user_url, user_registered, display_name'],
         'postmeta' => ['meta_id', 'meta_id, post_id AS owner, meta_key, MD5(meta_value) AS meta_value'],
@@ -34,8 +37,8 @@ final class Rows
     }
 
     /**
-     * @param int[] $ids
-     * @return array<int, array<string, ?string>> By key.
+     * @param array<int, int|string> $ids
+     * @return array<int|string, array<string, ?string>> By key.
      */
     public static function withIds(string $table, array $ids, ?string $column = null): array
     {
@@ -93,6 +96,21 @@ final class Rows
     }
 
     /**
+     * To lists, a post that changes type or a term that changes taxonomy is one thing leaving and another arriving.
+     *
+     * @param ?array<string, ?string> $before
+     * @param ?array<string, ?string> $after
+     * @return array<int, array{?array<string, ?string>, ?array<string, ?string>}>
+     */
+    public static function splitByKind(?array $before, ?array $after, string $column): array
+    {
+        if ($before && $after && $before[$column] !== $after[$column]) {
+            return [[$before, null], [null, $after]];
+        }
+        return $before || $after ? [[$before, $after]] : [];
+    }
+
+    /**
      * @param int[] $objects
      * @return array<int, int[]> Each object's term_taxonomy_ids, in order.
      */
@@ -108,9 +126,9 @@ final class Rows
         return $terms;
     }
 
-    /** @param int[] $ids */
+    /** @param array<int, int|string> $ids */
     private static function idList(array $ids): string
     {
-        return implode(',', array_map('intval', $ids));
+        return "'" . implode("','", esc_sql(array_map('strval', $ids))) . "'";
     }
 }

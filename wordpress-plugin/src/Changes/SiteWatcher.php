@@ -4,9 +4,6 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes;
 
-use PurgeSidecar\Tagging\Database;
-use PurgeSidecar\Tagging\Ledger;
-
 /** Notes changes to code and to the network, which any page may show. */
 final class SiteWatcher
 {
@@ -60,12 +57,10 @@ final class SiteWatcher
 
     private function networkValueChanged(string $name): void
     {
-        $isRead = static fn(): bool => (new Ledger())->hasInterest("network:$name");
-        if (
-            in_array($name, self::NETWORK_WIDE, true)
-            || (!Visibility::isBookkeeping("network:$name") && Database::inBlog(get_main_site_id(), $isRead))
-        ) {
+        if (in_array($name, self::NETWORK_WIDE, true)) {
             $this->networkChanged();
+        } elseif (!Visibility::isBookkeeping("network:$name")) {
+            $this->batch->journal(Batch::NETWORK)->values[$name] = true;
         }
     }
 }

@@ -27,8 +27,7 @@ final class Terms
         );
         $events = [];
         foreach ($terms as [$before, $after]) {
-            $retyped = $before && $after && $before['taxonomy'] !== $after['taxonomy'];
-            foreach ($retyped ? [[$before, null], [null, $after]] : [[$before, $after]] as [$from, $to]) {
+            foreach (Rows::splitByKind($before, $after, 'taxonomy') as [$from, $to]) {
                 array_push($events, ...self::eventsOf($from, $to, $changed[($to ?? $from)['term_id']] ?? []));
             }
         }

@@ -10,7 +10,7 @@ use PurgeSidecar\Tagging\Database;
 final class Users
 {
     /** On a larger network, a change reaches only the blogs that the user belongs to. */
-    private const MAX_BLOGS = 200;
+    private const MAX_BLOGS = 100;
 
     private const FIELDS = ['display_name' => 'name', 'user_nicename' => 'slug'];
 
@@ -21,14 +21,18 @@ final class Users
         foreach (Rows::changed($journal, 'users') as $id => [$before, $after]) {
             $changed[$id] = Rows::changedFields($before, $after, self::FIELDS) ?: [$after ? 'created' : 'deleted'];
         }
-        $meta = Rows::changed($journal, 'usermeta');
+        $meta = array_filter(
+            Rows::changed($journal, 'usermeta'),
+            static fn(array $rows) => !Visibility::isBookkeeping('user-meta:' . ($rows[1] ?? $rows[0])['meta_key'])
+        );
         $owners = array_column(array_filter(array_merge([], ...array_values($meta))), 'owner');
         $events = [];
         foreach (self::blogsOf([...array_keys($changed), ...$owners]) as $blog) {
             $shown = Database::inBlog($blog, static fn() => Rows::shownMeta($meta, 'user', $visibility->elsewhere()));
             foreach (array_keys($changed + $shown) as $id) {
                 $fields = [...$changed[$id] ?? [], ...(isset($shown[$id]) ? ['meta'] : [])];
-                $events[] = ['type' => 'author', 'id' => $id, 'changed' => $fields] + (is_multisite() ? compact('blog') : []);
+                $event = ['type' => 'author', 'id' => $id, 'changed' => $fields];
+                $events[] = is_multisite() ? $event + compact('blog') : $event;
             }
         }
         return $events;

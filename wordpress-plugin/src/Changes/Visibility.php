@@ -45,28 +45,44 @@ final class Visibility
         return (bool) apply_filters('purge_sidecar_ignore_write', preg_match(self::BOOKKEEPING, $name) === 1, $name);
     }
 
-    /** For a name that is not the current blog's. */
+    public function isViewing(): bool
+    {
+        return $this->viewing;
+    }
+
+    /** The same, for the blog that has just been switched to. */
     public function elsewhere(): self
     {
         return new self($this->viewing);
     }
 
-    /** @param ?array<string, ?string> $post Whether lists may include a post with this type and status. */
+    /** @param ?array<string, ?string> $post Whether it is published, and of a type that pages may list. */
     public function lists(?array $post): bool
     {
-        if (!$post || $post['post_status'] === 'auto-draft' || in_array($post['post_type'], self::BOOKKEEPING_TYPES)) {
+        if (!$post || ($post['post_status'] !== 'inherit' && !is_post_status_viewable($post['post_status']))) {
             return false;
         }
-        ['post_type' => $type, 'post_status' => $status] = $post;
-        $published = $status === 'inherit' || is_post_status_viewable($status);
-        return ($published && (is_post_type_viewable($type) || in_array($type, self::DESIGN_TYPES, true)))
-            || $this->ledger->hasInterest("posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*');
+        $type = (string) $post['post_type'];
+        return is_post_type_viewable($type) || in_array($type, self::DESIGN_TYPES, true) || $this->asksFor($type);
     }
 
-    /** Whether a page has asked for this post by its id, although it is not public. */
-    public function singlesOut(int $postId): bool
+    /** Whether some page has read posts of this type. */
+    public function asksFor(string $type): bool
     {
-        return $this->ledger->hasInterest("post:$postId");
+        return !in_array($type, self::BOOKKEEPING_TYPES, true)
+            && $this->ledger->hasInterest("posts:$type", 'posts:any');
+    }
+
+    /** @param ?array<string, ?string> $post Whether some page shows it, although it is not listed. */
+    public function reveals(?array $post, bool $linkChanged = false): bool
+    {
+        if (!$post || in_array($post['post_type'], self::BOOKKEEPING_TYPES, true)) {
+            return false;
+        }
+        ['ID' => $id, 'post_type' => $type, 'post_status' => $status] = $post;
+        $queries = ["posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*'];
+        return $this->ledger->hasInterest("post:$id", ...$status === 'auto-draft' ? [] : $queries)
+            || ($linkChanged && $this->ledger->hasInterest("post:$id:link"));
     }
 
     public function showsMeta(string $kind, string $key): bool
@@ -75,6 +91,11 @@ final class Visibility
             in_array("$kind-meta:$key", self::ALWAYS_SHOWN, true)
             || $this->ledger->hasInterest(Ledger::metaKey($kind, $key), Ledger::metaKey($kind, Ledger::ALL))
         );
+    }
+
+    public function showsNetworkValue(string $name): bool
+    {
+        return !$this->viewing && $this->ledger->hasInterest("network:$name");
     }
 
     public function queriesByMeta(string $key): bool

@@ -50,15 +50,18 @@ final class Database
         }
     }
 
-    /** @return array{?int, string} The blog that a table belongs to, if its name says so, and its bare name. */
+    /** @return array{int, string} The blog that a table belongs to, and its name without the prefix. */
     public static function splitTableName(string $table): array
     {
         global $wpdb;
+        if ($table === $wpdb->users || $table === $wpdb->usermeta) {
+            return [get_current_blog_id(), $table === $wpdb->users ? 'users' : 'usermeta'];
+        }
         $blog = is_multisite() ? '(?:(\d+)_)?' : '()';
         if (!preg_match('/^' . preg_quote($wpdb->base_prefix, '/') . $blog . '(.+)/', $table, $match)) {
-            return [null, $table];
+            $match = [$table, '', "other:$table"];
         }
-        return [(int) $match[1] ?: 1, $match[2]];
+        return [is_multisite() ? (int) ($match[1] ?: 1) : get_current_blog_id(), $match[2]];
     }
 
     /** @return mixed What `$work` returns, run with that blog as the current one. */

@@ -8,7 +8,9 @@ namespace PurgeSidecar\Tagging;
 final class Dependencies
 {
     /** Changes to these are reported as changes to their menu or template, which the response has a tag for. */
-    private const TAGGED_BY_NAME = ['nav_menu_item' => 'menu:', 'wp_template_part' => 'template-part:', 'wp_template' => 'template:'];
+    private const TAGGED_BY_NAME = [
+        'nav_menu_item' => 'menu:', 'wp_template_part' => 'template-part:', 'wp_template' => 'template:',
+    ];
 
     /** The options that people are likeliest to purge by hand. */
     private const FIRST_HINTS = ['blogname' => true, 'blogdescription' => true];
@@ -25,11 +27,15 @@ final class Dependencies
             if ($id < 1 || isset($named[$type])) {
                 continue;
             }
-            $reads->add($reads->posts[$id] ? Tags::post($id, $type) : Tags::postLink($id, $type));
+            // A post that does not exist yet will purge only its base tag.
+            $chain = $reads->posts[$id] || $type === Tags::ANY_KIND
+                ? Tags::post($id, $type)
+                : Tags::postLink($id, $type);
+            $reads->add($chain);
             if ($post && in_array($post->post_status, ['publish', 'inherit'], true)) {
-                $reads->interests["posts:$type:$post->post_status"] = true;
+                $reads->interests["posts:$type"] = true;
             } elseif ($post && $found) {
-                $reads->interests["post:$id"] = true;
+                $reads->interests[$chain[0]] = true;
             }
         }
         self::addCoreTransients($reads);
@@ -62,12 +68,10 @@ final class Dependencies
     private static function addCoreTransients(Reads $reads): void
     {
         if (isset($reads->values['_transient_is_multi_author'])) {
-            $reads->add(Tags::postList('post'));
-            $reads->add(Tags::postsAspect('post', 'author'));
+            $reads->add(Tags::postList('post'), Tags::postsAspect('post', 'author'));
         }
         if (isset($reads->values['_transient_global_styles_' . get_stylesheet()])) {
-            $reads->add(Tags::postList('wp_global_styles'));
-            $reads->add(Tags::posts('wp_global_styles'));
+            $reads->add(Tags::postList('wp_global_styles'), Tags::posts('wp_global_styles'));
         }
     }
 }

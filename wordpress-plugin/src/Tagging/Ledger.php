@@ -28,14 +28,22 @@ final class Ledger
     private const MAX_PROFILES = 1000;
     private const MAX_INTEREST_BYTES = 256 * 1024;
 
-    private ?string $interests = null;
-
     /** Numbers and digests are left out of names, so that a name made for each post does not fill the ledger. */
     private const VARYING = '/[0-9a-f]{12,}|\d+|[^!-~]+/';
 
+    private ?string $interests = null;
+
+    /** @var array<string, string[]> */
+    private array $profiles = [];
+
+    public static function pattern(string $name): string
+    {
+        return (string) preg_replace(self::VARYING, '#', $name);
+    }
+
     public static function metaKey(string $kind, string $key): string
     {
-        return "$kind-meta:" . preg_replace(self::VARYING, '#', $key);
+        return "$kind-meta:" . self::pattern($key);
     }
 
     /**
@@ -64,14 +72,15 @@ final class Ledger
     public function profilesWith(string $name): array
     {
         global $wpdb;
-        $rows = Database::query($wpdb->prepare(
+        $name = self::pattern($name);
+        $this->profiles[$name] ??= array_column(Database::query($wpdb->prepare(
             "SELECT option_name FROM $wpdb->options
              WHERE option_name LIKE %s AND (option_value LIKE %s OR option_value LIKE %s)",
             $wpdb->esc_like(self::PROFILE_ROW) . '%',
-            "%\n" . $wpdb->esc_like((string) preg_replace(self::VARYING, '#', $name)) . "\n%",
+            "%\n" . $wpdb->esc_like($name) . "\n%",
             "%\n" . self::ALL . "\n%"
-        ));
-        return str_replace(self::PROFILE_ROW, '', array_column($rows, 'option_name'));
+        )), 'option_name');
+        return str_replace(self::PROFILE_ROW, '', $this->profiles[$name]);
     }
 
     /** Whether any response has had any of these interests. */

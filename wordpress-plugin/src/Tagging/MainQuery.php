@@ -19,6 +19,9 @@ final class MainQuery
         if ($status >= 300) {
             $reads->add(Tags::unresolved());
         }
+        if ($status === 404 && defined('REST_REQUEST')) {
+            $reads->add(Tags::comments());
+        }
         if (!$query instanceof \WP_Query || !did_action('wp')) {
             return;
         }
@@ -34,23 +37,36 @@ final class MainQuery
                 $reads->pin(Tags::template($name));
             }
         }
-        self::recordSubject($reads, $query->get_queried_object());
+        self::recordSubject($reads, $query);
     }
 
-    private static function recordSubject(Reads $reads, ?object $subject): void
+    private static function recordSubject(Reads $reads, \WP_Query $query): void
     {
+        $subject = $query->get_queried_object();
         if ($subject instanceof \WP_Term) {
             $reads->pin(Tags::term((int) $subject->term_id, $subject->taxonomy));
         } elseif ($subject instanceof \WP_User) {
             $reads->pin(Tags::author((int) $subject->ID));
         } elseif ($subject instanceof \WP_Post) {
             $reads->pin(Tags::post((int) $subject->ID, $subject->post_type));
-            $subject->post_author && $reads->add(Tags::author((int) $subject->post_author));
-            foreach (get_object_taxonomies($subject->post_type) as $taxonomy) {
-                $terms = get_object_term_cache($subject->ID, $taxonomy);
-                foreach (is_array($terms) ? array_filter($terms) : [] as $term) {
-                    $reads->add(Tags::term((int) $term->term_id, $taxonomy));
-                }
+            if ($query->is_single) {
+                self::recordByline($reads, $subject);
+            }
+            if ($query->is_comment_feed) {
+                $reads->add(Tags::comments((int) $subject->ID));
+            }
+        }
+    }
+
+    /** A single post has the base tags of its author and terms, whether or not the theme shows them. */
+    private static function recordByline(Reads $reads, \WP_Post $post): void
+    {
+        if ($post->post_author) {
+            $reads->add(Tags::author((int) $post->post_author));
+        }
+        foreach (get_object_taxonomies($post->post_type) as $taxonomy) {
+            foreach (array_filter((array) wp_cache_get($post->ID, "{$taxonomy}_relationships"), 'is_numeric') as $id) {
+                $reads->add(Tags::term((int) $id, $taxonomy));
             }
         }
     }

@@ -55,27 +55,36 @@ final class PostSelect
 
     public function record(Reads $reads): void
     {
-        $ids = $this->limitedTo('ID');
-        foreach ($ids ?? [] as $id) {
-            $reads->showPost((int) $id);
-        }
-        if ($ids !== null && substr_count(strtoupper($this->sql->shape), 'SELECT') === 1) {
+        $statuses = $this->required('post_status') ?? [Ledger::ALL];
+        $hidden = array_filter($statuses, static fn(string $s) => $s !== 'inherit' && !is_post_status_viewable($s));
+        if ($ids = $this->ids()) {
+            array_map([$reads, 'showPost'], $ids);
             return;
         }
         $rest = $this->sql->shape;
         $lists = $this->lists($reads, $rest);
         $aspects = array_filter(self::ASPECTS, static fn(string $columns) => preg_match("/\b($columns)\b/i", $rest));
         foreach ($this->types as $type) {
+            $reads->interests["posts:$type"] = true;
             foreach ($lists as $list) {
                 $reads->add(Tags::postList($type, $list));
             }
             foreach (array_keys($aspects) as $aspect) {
                 $reads->add(Tags::postsAspect($type, $aspect));
             }
-            foreach ($this->required('post_status') ?? [Ledger::ALL] as $status) {
+            foreach ($hidden as $status) {
+                $reads->add(Tags::postList($type, 'hidden'));
                 $reads->interests["posts:$type:$status"] = true;
             }
         }
+    }
+
+    /** @return int[] The only posts that can be among the results, if the query names them. */
+    public function ids(): array
+    {
+        // WordPress looks for the sticky posts among its own types too, such as navigations.
+        $named = !preg_grep('/^wp_/', $this->types) && substr_count(strtoupper($this->sql->shape), 'SELECT') === 1;
+        return array_map('intval', $named ? $this->limitedTo('ID') ?? [] : []);
     }
 
     /** The size of the window, if this asks for nothing but the newest few published posts of one type. */

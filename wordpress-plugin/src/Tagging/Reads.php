@@ -35,10 +35,26 @@ final class Reads
         $this->posts[$id] ??= false;
     }
 
-    /** @param string[] $chain */
-    public function add(array $chain): void
+    /** The published posts of a type, which need not be a public one. */
+    public function listPosts(string $type, string $list = 'all'): void
     {
-        $this->chains[$chain[0]] ??= $chain;
+        $this->add(Tags::postList($type, $list));
+        $this->interests["posts:$type"] = true;
+    }
+
+    /** A search for a slug, which any post may come to have. */
+    public function seekSlug(string $type): void
+    {
+        $this->listPosts($type);
+        $this->add(Tags::postsAspect($type, 'link'));
+    }
+
+    /** @param string[] ...$chains */
+    public function add(array ...$chains): void
+    {
+        foreach ($chains as $chain) {
+            $this->chains[$chain[0]] ??= $chain;
+        }
     }
 
     /** @param string[] $chain */

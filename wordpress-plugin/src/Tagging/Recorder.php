@@ -54,9 +54,7 @@ final class Recorder
     /** @return array<int, Reads> Copies, by blog id, which later reads leave alone. */
     public function finish(): array
     {
-        while ($record = array_pop($this->deferred)) {
-            $this->guard($record);
-        }
+        Database::aside(fn() => array_map([$this, 'guard'], array_splice($this->deferred, 0)));
         return array_map(static fn(Reads $reads): Reads => clone $reads, $this->blogs);
     }
 }

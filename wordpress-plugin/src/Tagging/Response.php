@@ -10,6 +10,9 @@ use PurgeSidecar\Tagging\Observers\Caches;
 /** Holds the output back until everything has been read, then sends the tags ahead of it. */
 final class Response
 {
+    /** A longer response, such as a download, starts to leave before it is complete. */
+    private const MAX_HELD_BYTES = 4 * 1024 * 1024;
+
     private Settings $settings;
     private Recorder $recorder;
     private Caches $caches;
@@ -23,7 +26,7 @@ final class Response
         $this->recorder = $recorder;
         $this->caches = $caches;
         $this->blog = get_current_blog_id();
-        ob_start([$this, 'release']);
+        ob_start([$this, 'release'], self::MAX_HELD_BYTES);
         // For flush(), which sends the headers past the buffer, and for code that throws the buffer away.
         header_register_callback(fn() => $this->sendTags());
         // A response that left early has gone on reading, and the ledger must know.

@@ -18,14 +18,9 @@ final class Select
         $names = preg_replace('/^\s*(?:\S+\.)?(\S+).*/', '$1', explode(',', implode(',', $matches[1])));
         foreach (array_filter(array_unique($names)) as $name) {
             [$blog, $table] = Database::splitTableName($name);
-            if (in_array($table, $except, true)) {
-                continue;
+            if (!in_array($table, $except, true)) {
+                Database::inBlog($blog, static fn() => self::recordTable($recorder->reads, $sql, $table));
             }
-            $shared = $blog === null || in_array($table, ['users', 'usermeta'], true);
-            Database::inBlog(
-                $shared ? get_current_blog_id() : $blog,
-                static fn() => self::recordTable($recorder->reads, $sql, $blog === null ? "other:$table" : $table)
-            );
         }
     }
 
@@ -37,7 +32,7 @@ final class Select
             self::recordPosts($reads, $sql);
         } elseif ($table === 'term_relationships') {
             $terms = $sql->valuesOf('term_taxonomy_id(?! = \w+\.)(?: NOT)?+');
-            array_map([$reads, 'add'], $terms
+            $reads->add(...$terms
                 ? array_map([Tags::class, 'termPosts'], array_map('intval', $terms))
                 : [Tags::terms(Tags::ANY_KIND)]);
         } elseif ($table === 'terms' || $table === 'term_taxonomy') {
@@ -57,8 +52,8 @@ final class Select
     {
         $select = new PostSelect($sql);
         $select->record($reads);
-        if (preg_match('/(SELECT|DISTINCT|ROWS|,) ?(\w+\.)?\*/i', $sql->shape) && !$select->limitedTo('ID')) {
-            array_map([$reads, 'add'], array_map([Tags::class, 'posts'], $select->types));
+        if (preg_match('/(SELECT|DISTINCT|ROWS|,) ?(\w+\.)?\*/i', $sql->shape) && !$select->ids()) {
+            $reads->add(...array_map([Tags::class, 'posts'], $select->types));
         }
     }
 

@@ -129,6 +129,7 @@ final class Tags
             case 'post':
                 return substr_count($tag, ':') > 1 ? ['posts'] : [];
             case 'posts':
+            case 'comments':
             case 'post-meta':
                 return ['posts'];
             case 'terms':

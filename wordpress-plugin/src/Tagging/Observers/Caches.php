@@ -45,7 +45,7 @@ final class Caches
     }
 
     /** @param int|string $key */
-    public function read($key, string $group, bool $found): void
+    public function read($key, string $group): void
     {
         if ($group === 'posts' && is_int($key)) {
             $this->posts->loaded($key);
@@ -61,8 +61,8 @@ final class Caches
             $this->networkOption((string) $key);
         } elseif ($name = CacheKeys::valueName($key, $group)) {
             $this->pluginValue($name, $group);
-        } elseif ($chains = self::coreResult((string) $key, $group)) {
-            array_map([$this->recorder->reads, 'add'], $chains);
+        } else {
+            $this->coreResult((string) $key, $group);
         }
     }
 
@@ -103,17 +103,18 @@ final class Caches
         }
     }
 
-    /** @return string[][] */
-    private static function coreResult(string $key, string $group): array
+    private function coreResult(string $key, string $group): void
     {
-        if ($group === 'timeinfo') {
-            // A feed's Last-Modified header is the whole site's, and says nothing about the feed.
-            $latest = strpos($key, 'lastcomment') === 0 ? Tags::comments() : Tags::posts(Tags::ANY_KIND);
-            return Caller::within('WP::send_headers') ? [] : [$latest];
+        $reads = $this->recorder->reads;
+        // A feed's Last-Modified header is the whole site's, and says nothing about the feed.
+        if ($group === 'timeinfo' && !Caller::within('WP::send_headers')) {
+            $reads->add(strpos($key, 'lastcomment') === 0 ? Tags::comments() : Tags::posts(Tags::ANY_KIND));
+        } elseif ($group === 'counts' && preg_match('/^(posts|comments|attachments)(?:-(.*))?/', $key, $match)) {
+            $match[1] === 'comments'
+                ? $reads->add(Tags::comments((int) ($match[2] ?? 0)))
+                : $reads->listPosts($match[2] ?? 'attachment');
+        } elseif ($key === 'get_calendar' || $key === 'all_page_ids') {
+            $reads->listPosts($key === 'get_calendar' ? 'post' : 'page');
         }
-        if ($group === 'counts' && preg_match('/^(posts|comments|attachments)(?:-(.*))?/', $key, $match)) {
-            return [$match[1] === 'comments' ? Tags::comments((int) $match[2]) : Tags::postList($match[2] ?? 'attachment')];
-        }
-        return ['get_calendar' => [Tags::postList('post')], 'all_page_ids' => [Tags::postList('page')]][$key] ?? [];
     }
 }

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Tagging\Observers;
 
 use PurgeSidecar\Tagging\Ledger;
+use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
 use PurgeSidecar\Tagging\Tags;
 
@@ -18,22 +19,26 @@ final class Comments
             return $comment;
         });
         add_filter('comments_pre_query', static function ($comments, $query) use ($recorder) {
-            $vars = $query->query_vars;
-            $posts = empty($vars['post_id']) ? wp_parse_id_list($vars['post__in'] ?: []) : [(int) $vars['post_id']];
-            // Replies are on their parent's post, which is recorded with the parent.
-            $parents = wp_parse_id_list($vars['parent__in'] ?: $vars['parent'] ?: []);
-            if ($posts || !$parents || !array_product(array_map('boolval', array_map('get_comment', $parents)))) {
-                array_map([$recorder->reads, 'add'], array_map([Tags::class, 'comments'], $posts ?: [0]));
-            }
-            if ($query->meta_query->queries) {
-                array_walk_recursive($query->meta_query->queries, static function ($value, $field) use ($recorder): void {
-                    if ($field === 'key' || $field === 'compare_key') {
-                        $key = $field === 'key' ? (string) $value : Ledger::ALL;
-                        $recorder->reads->interests[Ledger::metaKey('comment', $key)] = true;
-                    }
-                });
-            }
+            $recorder->guard(static fn() => self::recordQuery($recorder->reads, $query));
             return $comments;
         }, PHP_INT_MAX, 2);
+    }
+
+    private static function recordQuery(Reads $reads, \WP_Comment_Query $query): void
+    {
+        $vars = $query->query_vars;
+        // Replies are on their parent's post.
+        $posts = wp_parse_id_list($vars['post_id'] ?: $vars['post__in'] ?: []) ?: array_map(
+            static fn(int $parent): int => (int) (get_comment($parent)->comment_post_ID ?? 0),
+            wp_parse_id_list($vars['parent__in'] ?: $vars['parent'] ?: [])
+        );
+        $reads->add(...array_map([Tags::class, 'comments'], $posts ?: [0]));
+
+        $clauses = (array) $query->meta_query->queries;
+        array_walk_recursive($clauses, static function ($value, $field) use ($reads): void {
+            if ($field === 'key' || $field === 'compare_key') {
+                $reads->interests[Ledger::metaKey('comment', $field === 'key' ? (string) $value : Ledger::ALL)] = true;
+            }
+        });
     }
 }

@@ -14,7 +14,7 @@ use PurgeSidecar\Tagging\Tags;
 final class PostLists
 {
     /** These show no more than each page's link. */
-    public const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
+    private const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
 
     private const PLAIN_ADJACENT = "/^ WHERE p\.post_date [<>] '[^']*' AND p\.post_type = '[^']*' +"
         . "AND p\.post_status = 'publish' ORDER BY p\.post_date (ASC|DESC) LIMIT 1$/";
@@ -46,7 +46,8 @@ final class PostLists
     {
         global $wpdb;
         $reads = $this->recorder->reads;
-        $shown = !in_array(Caller::beyond(['get_pages' => true])->name, self::PAGE_LINK_LISTS, true);
+        $shown = !in_array(Caller::beyond(['get_pages' => true])->name, self::PAGE_LINK_LISTS, true)
+            || !empty($args['walker']) || !empty($args['show_date']) || ($args['value_field'] ?? 'ID') !== 'ID';
         foreach ((array) $pages as $page) {
             $shown ? $reads->showPost((int) $page->ID) : $reads->linkPost((int) $page->ID);
         }

@@ -18,13 +18,14 @@ final class PostQueries
 {
     private const RUNNERS = [
         'WP_Query::get_posts' => true, 'WP_Query::query' => true, 'WP_Query::__construct' => true,
-        'get_posts' => true, 'get_pages' => true,
+        'get_posts' => true,
     ];
 
     /** These show no more than each result's link. */
     private const LINK_LISTS = [
         'WP_Widget_Recent_Posts::widget', 'WP_Sitemaps_Posts::get_url_list', 'WP_Sitemaps_Posts::get_max_num_pages',
-        ...PostLists::PAGE_LINK_LISTS,
+        // Its results are recorded by PostLists, which knows its caller.
+        'get_pages',
     ];
 
     /** Each request lists the template parts for the editor's sake, and shows none of them. */
@@ -32,7 +33,7 @@ final class PostQueries
 
     private Recorder $recorder;
 
-    /** @var array<int, array{query: WP_Query, reads: Reads, select: PostSelect, shown: bool, named: bool}> */
+    /** @var array<int, array{WP_Query, Reads, PostSelect, bool, bool, ?int}> By the query's object id. */
     private array $running = [];
 
     public function __construct(Recorder $recorder)
@@ -43,7 +44,7 @@ final class PostQueries
         add_filter('the_posts', fn($posts, $query) => $this->collect($posts, $query, true), PHP_INT_MAX, 2);
         // A query that suppresses filters, or asks only for ids, passes through neither.
         $recorder->defer(function (): void {
-            foreach ($this->running as ['query' => $query]) {
+            foreach ($this->running as [$query]) {
                 $this->collect($query->posts, $query, true);
             }
         });
@@ -56,8 +57,15 @@ final class PostQueries
     public function started($posts, WP_Query $query)
     {
         $this->abandon($query);
-        if (!$this->isRecordedByName($query)) {
-            $this->recorder->guard(fn() => $this->analyse($query));
+        $analyse = fn() => $this->recorder->guard(fn() => $this->analyse($query));
+        if ($query->is_main_query() && ($query->is_robots || $query->get('sitemap'))) {
+            // WordPress runs the home page's query for these, and uses it only if it falls back to a template.
+            add_filter('template_include', static function ($template) use ($analyse) {
+                $analyse();
+                return $template;
+            });
+        } elseif (!$this->isRecordedByName($query)) {
+            $analyse();
         }
         return $posts;
     }
@@ -70,23 +78,25 @@ final class PostQueries
         // Slugs are unique within a type, so once such a post is found, only a change to it can matter.
         $named = $query->is_singular && $select->limitedTo('post_name');
         if ($window = $select->latestWindow()) {
-            $reads->add(Tags::postList($select->types[0], "latest$window"));
-            $reads->interests["posts:{$select->types[0]}:publish"] = true;
+            $reads->listPosts($select->types[0], "latest$window");
         } elseif (!$named) {
             $select->record($reads);
         }
         Select::record($this->recorder, $sql, ['posts']);
-        if ($query->is_comment_feed) {
-            $reads->add(Tags::comments($query->is_singular ? (int) ($select->limitedTo('ID')[0] ?? 0) : 0));
+        if ($query->is_comment_feed && !$query->is_singular) {
+            $reads->add(Tags::comments());
         }
         $shown = !self::onlyLinks(Caller::beyond(self::RUNNERS));
-        $this->running[spl_object_id($query)] = compact('query', 'reads', 'select', 'shown', 'named');
+        $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 
-    /** Menus and templates have tags of their own, which say more than their queries do. */
+    /** Menus and templates have tags of their own, which say more than their queries do. Revisions need none. */
     private function isRecordedByName(WP_Query $query): bool
     {
         $type = $query->get('post_type');
+        if ($type === 'revision') {
+            return true;
+        }
         if ($type === 'nav_menu_item') {
             return Caller::beyond(self::RUNNERS)->name === 'wp_get_nav_menu_items';
         }
@@ -119,18 +129,19 @@ final class PostQueries
         if (!isset($this->running[$key])) {
             return $posts;
         }
-        ['reads' => $reads, 'select' => $select, 'shown' => $shown, 'named' => $named] = $this->running[$key];
+        [, $reads, $select, $shown, $named, $window] = $this->running[$key];
         foreach (is_array($posts) ? $posts : [] as $post) {
-            $id = (int) (is_object($post) ? $post->ID ?? 0 : $post);
-            $shown && $post instanceof \WP_Post ? $reads->showPost($id) : $reads->linkPost($id);
-            $reads->postTypes[$id] = $post->post_type ?? (isset($select->types[1]) ? Tags::ANY_KIND : $select->types[0]);
+            if ($post instanceof \WP_Post) {
+                $shown ? $reads->showPost((int) $post->ID) : $reads->linkPost((int) $post->ID);
+                $reads->postTypes[$post->ID] = $post->post_type;
+            } elseif ($named || $window) {
+                // Of a bare id, only its leaving matters, and these queries have no tag for that.
+                $reads->linkPost((int) ($post->ID ?? $post));
+                $reads->postTypes[$post->ID ?? $post] = isset($select->types[1]) ? Tags::ANY_KIND : $select->types[0];
+            }
         }
         if ($named && !$posts && !$query->is_main_query()) {
-            foreach ($select->types as $type) {
-                $reads->add(Tags::postList($type));
-                $reads->add(Tags::postsAspect($type, 'link'));
-                $reads->interests["posts:$type:publish"] = true;
-            }
+            array_map([$reads, 'seekSlug'], $select->types);
         }
         if ($final) {
             unset($this->running[$key]);
@@ -141,10 +152,9 @@ final class PostQueries
     /** A query object that is run again has lost its earlier results, which may have been any posts. */
     private function abandon(WP_Query $query): void
     {
-        $earlier = $this->running[spl_object_id($query)] ?? null;
-        foreach ($earlier ? $earlier['select']->types : [] as $type) {
-            $earlier['reads']->add(Tags::posts($type));
-            $earlier['reads']->add(Tags::postList($type));
+        [, $reads, $select] = $this->running[spl_object_id($query)] ?? [null, null, null];
+        foreach ($select->types ?? [] as $type) {
+            $reads->add(Tags::posts($type), Tags::postList($type));
         }
     }
 }

@@ -6,7 +6,6 @@ namespace PurgeSidecar\Tagging\Observers;
 
 use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Recorder;
-use PurgeSidecar\Tagging\Tags;
 
 /** Records single posts, telling a post that is only linked to from one that is shown. */
 final class Posts
@@ -73,11 +72,7 @@ final class Posts
         if ($caller->name === 'WP::parse_request' || $caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
             return;
         }
-        foreach ($types as $type) {
-            $this->recorder->reads->add(Tags::postList($type));
-            $this->recorder->reads->add(Tags::postsAspect($type, 'link'));
-            $this->recorder->reads->interests["posts:$type:publish"] = true;
-        }
+        array_map([$this->recorder->reads, 'seekSlug'], $types);
     }
 
     private function recordFor(Caller $caller, int $id): void

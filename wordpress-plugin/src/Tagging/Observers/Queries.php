@@ -27,6 +27,7 @@ final class Queries
         'WP_Term::get_instance' => true, '_prime_term_caches' => true, 'WP_Term_Query::get_terms' => true,
         'WP_Comment::get_instance' => true, '_prime_comment_caches' => true, 'get_lastcommentmodified' => true,
         'WP_Comment_Query::get_comment_ids' => true, 'cache_users' => true, 'WP_User_Query::query' => true,
+        'wp_prime_network_option_caches' => true, 'WP_Network::get_instance' => true,
         'WP_Site::get_instance' => true, '_prime_site_caches' => true, 'WP_Site_Query::get_site_ids' => true,
     ];
 

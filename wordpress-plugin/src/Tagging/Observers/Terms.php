@@ -84,7 +84,7 @@ final class Terms
             }
         };
         if (!empty($vars['object_ids'])) {
-            array_map($caller->name === 'get_permalink' ? [$reads, 'linkPost'] : [$reads, 'showPost'], $vars['object_ids']);
+            array_map([$reads, $caller->name === 'get_permalink' ? 'linkPost' : 'showPost'], $vars['object_ids']);
         } elseif ($sought = self::countSought($vars)) {
             // Once all are found, only a change to one of them can matter.
             $this->recorder->defer(static fn() => count((array) $query->terms) < $sought && $recordList());

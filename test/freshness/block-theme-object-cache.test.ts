@@ -1,0 +1,3 @@
+import { testEveryEdit } from './support/scenario.ts';
+
+testEveryEdit('block', { theme: 'twentytwentythree', objectCache: true });

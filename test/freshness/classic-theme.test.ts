@@ -1,0 +1,3 @@
+import { testEveryEdit } from './support/scenario.ts';
+
+testEveryEdit('classic', { theme: 'twentytwentyone' });

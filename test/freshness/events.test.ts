@@ -1,0 +1,96 @@
+// What a crawl cannot see: the events themselves, files, and changes that purge the whole site.
+import { describe, expect, it } from 'vitest';
+import { purgedBy, useFilledSite, visit } from './support/crawler.ts';
+
+const site = useFilledSite();
+
+async function eventsOf(code: string) {
+  site.sidecar.reset();
+  await site.wp.php(code);
+  return site.sidecar.events();
+}
+
+it('makes one event of the many writes of a save', async () => {
+  const state = { date: '2020-01-16 12:00:00', author: 3, parent: 0, terms: expect.any(Array) };
+  const events = await eventsOf(`
+    wp_update_post(['ID' => 103, 'post_title' => 'First']);
+    wp_update_post(['ID' => 103, 'post_title' => 'Second 🦓', 'post_author' => 2]);
+    if (get_post(103)->post_title !== 'Second 🦓') throw new Exception('not saved');`);
+  expect(events).toEqual([
+    {
+      ...{ type: 'post', id: 103, post_type: 'post', changed: ['modified', 'title', 'author'] },
+      ...{ before: state, after: { ...state, author: 2 } },
+    },
+  ]);
+});
+
+it('spares the pages that only link to a post when its body changes', async () => {
+  const [linking, showing] = await Promise.all([visit(site.wp, '/entry-201/'), visit(site.wp, '/')]);
+  const { tags } = purgedBy(await eventsOf(`wp_update_post(['ID' => 124, 'post_content' => 'New']);`));
+  expect(linking.content).toContain('Entry 124');
+  expect(linking.tags.filter((tag) => tags.includes(tag))).toEqual([]);
+  expect(showing.tags.filter((tag) => tags.includes(tag))).toEqual(['post:124']);
+});
+
+it('leaves the id and row count of a write as they were', async () => {
+  const code = `
+    $wpdb->query("INSERT INTO $wpdb->postmeta (post_id, meta_key) VALUES (101, 'a'), (102, 'a')");
+    [$id, $added] = [$wpdb->insert_id, $wpdb->rows_affected];
+    $changed = $wpdb->query("UPDATE $wpdb->postmeta SET meta_value = 'b' WHERE meta_key = 'a'");
+    return [$added, $changed, $wpdb->insert_id === $id];`;
+  expect(await site.wp.php(code)).toEqual([2, 2, true]);
+});
+
+it('purges nothing for a write that is rolled back', async () => {
+  const code = `$wpdb->query('START TRANSACTION'); wp_trash_post(104); $wpdb->query('ROLLBACK');`;
+  expect(await eventsOf(code)).toEqual([]);
+});
+
+describe('files', () => {
+  const urls = (...names) => names.map((name) => `${site.wp.url}/wp-content/uploads/${name}.png`);
+
+  it('are purged with their sizes when they are replaced or deleted', async () => {
+    expect(purgedBy(await eventsOf(`update_attached_file(301, 'new.png');`)).urls).toEqual(urls('301', '301-150x150'));
+    expect(purgedBy(await eventsOf('wp_delete_attachment(302, true);')).urls).toEqual(urls('302', '302-150x150'));
+  });
+
+  it('are not purged as they are uploaded', async () => {
+    const code = `wp_update_attachment_metadata(wp_insert_attachment([], 'up.png'), ['file' => 'up.png']);`;
+    expect(purgedBy(await eventsOf(code)).urls).toEqual([]);
+  });
+});
+
+it('reports an import in parts, with flat memory and without purging the site', async () => {
+  site.sidecar.reset();
+  const [early, late] = await site.wp.php(`
+    wp_suspend_cache_addition(true);
+    foreach ([0, 1] as $half) {
+      for ($n = 0; $n < 6000; $n++) $wpdb->insert($wpdb->postmeta, ['post_id' => 101, 'meta_key' => "row $n"]);
+      $used[] = memory_get_usage();
+    }
+    for ($n = 0; $n < 30; $n++) wp_insert_post(['post_title' => "Imported $n", 'post_status' => 'publish']);
+    return $used;`);
+  expect(late - early).toBeLessThan(100_000);
+  expect(site.sidecar.events().filter(({ changed }) => changed?.includes('created'))).toHaveLength(30);
+  expect(purgedBy(site.sidecar.events()).tags).not.toContain('site');
+});
+
+it('goes on reporting every option once the ledger is full', async () => {
+  await site.quietly(`$wpdb->query("INSERT INTO $wpdb->options (option_name, option_value, autoload)
+    SELECT CONCAT('purge_sidecar_profile1_', seq), '', 'no' FROM seq_1_to_1000");`);
+  expect((await visit(site.wp, '/probe/option')).tags).toContain('options:all');
+  expect(purgedBy(await eventsOf(`update_option('opening_hours', 'Never');`)).tags).toContain('options:all');
+});
+
+it.each([
+  ['a write whose rows cannot be told', `$wpdb->query("DELETE m FROM $wpdb->postmeta m JOIN $wpdb->posts p ON 0");`],
+  [
+    'an update of a theme or plugin',
+    `do_action('upgrader_process_complete', new WP_Upgrader(), ['action' => 'update', 'type' => 'theme']);`,
+  ],
+  ['a plugin switch', `update_option('active_plugins', [...get_option('active_plugins'), 'gone/gone.php']);`],
+  ['a theme switch', `switch_theme('twentytwentythree');`],
+])('purges the site for %s', async (_name, code) => {
+  const events = await eventsOf(`require_once ABSPATH . 'wp-admin/includes/class-wp-upgrader.php'; ${code}`);
+  expect(events).toContainEqual({ type: 'site' });
+});

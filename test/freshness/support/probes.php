@@ -1,0 +1,101 @@
+<?php
+
+// Ways in which themes and plugins read a site. Post 101 is the oldest, 124 the newest.
+namespace Fixture;
+
+global $wpdb;
+
+$ids = fn(array $args) => get_posts($args + ['fields' => 'ids', 'numberposts' => 4]);
+$by = fn(string $field, array $args = []) => $ids($args + ['orderby' => [$field => 'DESC', 'ID' => 'ASC']]);
+$titles = fn(array $args = []) => wp_list_pluck(get_posts($args), 'post_title');
+$printed = function (callable $print): string {
+    ob_start();
+    $print();
+    return ob_get_clean();
+};
+$beside = function (int $id, ...$args) {
+    $GLOBALS['post'] = get_post($id);
+    return [get_adjacent_post_link('%link', '%title', ...$args), get_next_post()->post_content ?? ''];
+};
+
+return [
+    'raw-field' => fn() => get_post(103)->post_content ?? '',
+    'link' => fn() => [get_the_title(104), get_permalink(104), get_permalink(203)],
+    'draft-by-id' => fn() => get_post(151)->post_title ?? '',
+    'scheduled' => fn() => $titles(['post_status' => 'future']),
+    'newest' => fn() => wp_list_pluck(get_posts(['numberposts' => 3]), 'post_content'),
+    'newest-ids' => fn() => $ids([]),
+    'second-four' => fn() => $ids(['offset' => 4]),
+    'by-title' => fn() => $by('title'),
+    'by-modified' => fn() => $by('modified'),
+    'by-comments' => fn() => $by('comment_count'),
+    'by-meta' => fn() => $by('meta_value_num', ['meta_key' => 'price']),
+    'with-meta' => fn() => $ids(['meta_query' => [['key' => 'featured', 'compare' => 'EXISTS']]]),
+    'in-terms' => fn() => $ids(['category_name' => 'news', 'tag' => 'red', 'numberposts' => -1]),
+    'not-in-term' => fn() => $ids(['category__not_in' => [get_cat_ID('Sport')], 'numberposts' => -1]),
+    'in-future-tag' => fn() => $ids(['tag' => 'fresh']),
+    'of-author' => fn() => $ids(['author' => 2, 'numberposts' => -1]),
+    'of-month' => fn() => $ids(['year' => 2020, 'monthnum' => 2, 'numberposts' => -1]),
+    'children' => fn() => array_keys(get_children(['post_parent' => 201, 'orderby' => 'menu_order ID'])),
+    'filtered-sql' => function () use ($ids) {
+        add_filter('posts_where', fn(string $where) => "$where OR post_excerpt = 'Pinned'");
+        return $ids(['author' => 2, 'suppress_filters' => false, 'numberposts' => -1]);
+    },
+    'reused-query' => function () {
+        $query = new \WP_Query();
+        $first = $query->query(['author' => 3, 'suppress_filters' => true, 'posts_per_page' => -1]);
+        return [wp_list_pluck($first, 'post_content'), count($query->query(['post_type' => 'book']))];
+    },
+    'private-type' => fn() => $titles(['post_type' => 'quote']),
+    'page-by-path' => fn() => get_page_by_path('contact')->ID ?? 0,
+    'pages' => fn() => wp_list_pluck(get_pages(['sort_column' => 'menu_order,post_title']), 'post_content'),
+    'page-links' => fn() => wp_list_pages(['echo' => false]),
+    'archives' => fn() => wp_get_archives(['echo' => false, 'show_post_count' => true]),
+    'calendar' => function () {
+        [$GLOBALS['posts'], $GLOBALS['year'], $GLOBALS['monthnum']] = [[1], 2020, 2];
+        return get_calendar(true, false);
+    },
+    'adjacent' => fn() => $beside(110),
+    'adjacent-in-term' => fn() => $beside(110, true),
+    'counts' => fn() => [wp_count_posts('book')->publish, count_user_posts(3)],
+    'last-modified' => fn() => get_lastpostdate(),
+    'sticky' => fn() => is_sticky(105),
+    'all-meta' => fn() => get_post_meta(106, 'price'),
+    'image' => fn() => wp_get_attachment_image(301),
+    'post-terms' => fn() => wp_list_pluck(get_the_category(102), 'count', 'name'),
+    'term' => fn() => [get_term_by('slug', 'red', 'post_tag')->count ?? 0, get_term_meta(get_cat_ID('News'), 'colour')],
+    'term-names' => fn() => wp_list_categories(['echo' => false]),
+    'term-counts' => fn() => wp_tag_cloud(['echo' => false]),
+    'empty-terms' => fn() => get_terms(['taxonomy' => 'genre', 'hide_empty' => false, 'fields' => 'names']),
+    'terms-by-meta' => fn() => get_terms(['taxonomy' => 'category', 'meta_key' => 'colour', 'fields' => 'ids']),
+    'term-objects' => fn() => get_objects_in_term(get_cat_ID('Sport'), 'category'),
+    'user' => fn() => [get_userdata(2)->display_name ?? '', get_the_author_meta('description', 2)],
+    'future-user' => fn() => get_user_by('login', 'newcomer0')->ID ?? 0,
+    'users' => fn() => get_users(['role' => 'author', 'fields' => 'display_name']),
+    'authors' => fn() => wp_list_authors(['echo' => false, 'optioncount' => true]),
+    'comments' => fn() => wp_list_pluck(
+        get_comments(['status' => 'approve', 'post_status' => 'publish', 'orderby' => 'comment_ID']),
+        'comment_content'
+    ),
+    'comment-meta' => fn() => get_comments(['post_id' => 102, 'meta_key' => 'rating', 'count' => true]),
+    'sql-posts' => fn() => $wpdb->get_col(
+        "SELECT post_title FROM $wpdb->posts WHERE post_type = 'book' AND post_status = 'publish' ORDER BY ID"
+    ),
+    'sql-meta' => fn() => $wpdb->get_var("SELECT SUM(meta_value) FROM $wpdb->postmeta WHERE meta_key = 'price'"),
+    'own-table' => fn() => $wpdb->get_col("SELECT line FROM {$wpdb->prefix}notices ORDER BY id"),
+    'option' => fn() => get_option('opening_hours', 'unset'),
+    'widgets' => fn() => $printed(fn() => dynamic_sidebar('promo')),
+    'transient' => function () use ($titles) {
+        get_transient('newest_titles') || set_transient('newest_titles', $titles());
+        return get_transient('newest_titles');
+    },
+    'remote-data' => fn() => get_transient('weather'),
+    'object-cache' => function () use ($titles) {
+        wp_cache_get('newest_titles', 'fixture') || wp_cache_set('newest_titles', $titles(), 'fixture');
+        return wp_cache_get('newest_titles', 'fixture');
+    },
+    'view-counter' => function () {
+        update_post_meta(107, 'views', (int) get_post_meta(107, 'views', true) + 1);
+        return update_option('last_view', get_option('last_view') . '.');
+    },
+];

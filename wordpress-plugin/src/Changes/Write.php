@@ -1,0 +1,90 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Tagging\Database;
+use PurgeSidecar\Tagging\Sql;
+
+/** A statement that changes rows, and the way to find those rows before it does. */
+final class Write
+{
+    /** A statement that changes more rows than this purges its site. */
+    public const MAX_ROWS = 5000;
+
+    private const START = '~^(?:\s|/\*.*?\*/)*(INSERT|REPLACE|UPDATE|DELETE|TRUNCATE)\s+'
+        . '(?:(?:LOW_PRIORITY|HIGH_PRIORITY|DELAYED|QUICK|IGNORE|INTO|TABLE|(?:[\w`.*, ]+?\s)?FROM)\s+)*+'
+        . '(?:[\w`]+\.)?`?([\w$]+)~is';
+
+    private const ON_ONE_TABLE = '/^(?:UPDATE (?:IGNORE )?\S+((?: AS)? \w+)? SET '
+        . '|DELETE FROM \S+(?: WHERE | ORDER BY | LIMIT |$))/i';
+
+    public int $blog;
+
+    /** Without the prefix. */
+    public string $table;
+
+    private string $verb;
+    private string $statement;
+    private ?Sql $sql = null;
+
+    public static function from(string $statement): ?self
+    {
+        if (!preg_match(self::START, $statement, $match)) {
+            return null;
+        }
+        $write = new self();
+        [$write->statement, $write->verb] = [$statement, strtoupper($match[1])];
+        [$write->blog, $write->table] = Database::splitTableName($match[2]);
+        return $write;
+    }
+
+    /** A statement that may replace a row does so only if it gives the row's key. */
+    public function onlyAdds(string $key): bool
+    {
+        if ($this->verb !== 'INSERT' && $this->verb !== 'REPLACE') {
+            return false;
+        }
+        $shape = $this->sql()->shape;
+        $mayReplace = $this->verb === 'REPLACE' || stripos($shape, ' ON DUPLICATE KEY ');
+        return !$mayReplace || !preg_match("/\b$key\b/", $shape);
+    }
+
+    /** @return ?string[] The only values that a column has in the rows concerned, if the statement lists them. */
+    public function valuesOf(string $column): ?array
+    {
+        $sql = $this->sql();
+        if ($this->verb === 'UPDATE' || $this->verb === 'DELETE') {
+            return preg_match("/^$column = ('\d+'|\d+)$/", $sql->where(), $match) ? $sql->valuesIn($match[1]) : null;
+        }
+        if (!preg_match("/^[^(]*\( ?$column\b[^)]*\) ?VALUES?(.*)/i", $sql->shape, $match)) {
+            return null;
+        }
+        preg_match_all("/\( ?('\d+'|\d+)/", $match[1], $firsts);
+        return array_values(array_unique($sql->valuesIn(implode(' ', $firsts[1]))));
+    }
+
+    /**
+     * @return array<int|string, array<string, ?string>> The rows that it is about to change, on the current blog.
+     * @throws \RuntimeException When they cannot be told, or are too many.
+     */
+    public function rows(): array
+    {
+        $sql = $this->sql();
+        if (!preg_match(self::ON_ONE_TABLE, $sql->shape, $match)) {
+            throw new \RuntimeException('The rows cannot be told.');
+        }
+        $where = $sql->restore($sql->where()) ?: '1 = 1';
+        $rows = Rows::matching($this->table, ($match[1] ?? '') . " WHERE $where LIMIT " . (self::MAX_ROWS + 1));
+        if (count($rows) > self::MAX_ROWS) {
+            throw new \RuntimeException('There are too many rows.');
+        }
+        return $rows;
+    }
+
+    private function sql(): Sql
+    {
+        return $this->sql ??= new Sql($this->statement);
+    }
+}
