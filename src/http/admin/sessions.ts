@@ -38,7 +38,7 @@ export class Sessions {
     if (!id || !isSame(signature, this.#sign('session', id))) return undefined;
     const session = { id, expiresAt: Number(expiry), csrfToken: this.#sign('csrf', id) };
     if (session.expiresAt <= Date.now() || this.#ended.has(id)) return undefined;
-    // Without Redis a session can neither read nor purge; it is let in to be told so.
+    // Without Redis a session can neither purge nor read the log; it is let in to be told so.
     if (!(await this.#store.use((redis) => redis.exists(this.#keyOf(id))).catch(() => 0))) return session;
     this.#remember(session);
     return undefined;
