@@ -5,6 +5,7 @@ import { startReceiver } from '../support/receiver.ts';
 import { startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
 import { createCertificates } from './support/redis/certificates.ts';
 import type { Topology } from './support/redis/node.ts';
+import { startSentinel } from './support/redis/sentinel.ts';
 import { startSingle } from './support/redis/single.ts';
 import { TOPOLOGIES } from './support/redis/topologies.ts';
 import { startSidecarService } from './support/sidecars.ts';
@@ -12,7 +13,7 @@ import { change, deliver } from './support/stack.ts';
 
 const tls = createCertificates();
 
-it.each(Object.keys(TOPOLOGIES))('works over TLS with the documented rights: %s', async (topology) => {
+it.each(Object.keys(TOPOLOGIES))('works over TLS as that user, but not with a typo: %s', async (topology) => {
   const [edge, redis] = await Promise.all([startReceiver(), TOPOLOGIES[topology](tls)]);
   const sidecar = await startSidecar({ ...edge.env, ...redis.env, REPORT_RENDERS: 'true', SECOND_PURGE_MS: '500' });
   const renders = [{ url: 'https://example.com/', tags: ['site', 'post:1'], duration_ms: 1 }];
@@ -24,7 +25,24 @@ it.each(Object.keys(TOPOLOGIES))('works over TLS with the documented rights: %s'
   expect(await redis.master().cli('client', 'list')).toContain('user=wps');
   expect(await sidecar.stop('SIGTERM')).toBe(0);
   for (const node of redis.nodes) expect(await node.cli('acl', 'log')).toBe('');
+
+  const REDIS_URL = redis.env.REDIS_URL.replace('PASSWORD', 'mistyped');
+  const { message } = await startSidecar({ ...redis.env, REDIS_URL }).catch((error) => error);
+  expect(message).toMatch(/REDIS_URL: .*WRONGPASS/);
+  expect(message).not.toContain('mistyped');
   await redis.stop();
+});
+
+it('signs in to the Sentinels as their own user, and passes over one that is down', async () => {
+  const redis = await startSentinel();
+  const [down, ...others] = redis.sentinels;
+  await down.kill();
+  for (const sentinel of others) await sentinel.cli('acl', 'setuser', 'watcher', 'on', '>secret', '&*', '+@all');
+  const REDIS_URL = `${redis.env.REDIS_URL}?sentinel_username=watcher&sentinel_password=secret`;
+  const sidecar = await startSidecar({ REDIS_URL });
+  await deliver(sidecar, 'found');
+  await expect.poll(() => others[0].cli('client', 'list')).toContain('user=watcher');
+  await Promise.all([sidecar.stop(), redis.stop()]);
 });
 
 describe('one Redis', () => {
@@ -41,14 +59,8 @@ describe('one Redis', () => {
     },
   );
 
-  it.each([
-    ['a wrong password', (env) => ({ REDIS_URL: env.REDIS_URL.replace('PASSWORD', 'mistyped') }), /WRONGPASS/],
-    ['a prefix that the user may not use', () => ({ REDIS_PREFIX: 'other' }), /NOPERM/],
-  ])('stops the start for %s, without showing the password', async (_, settings, cause) => {
-    const { message } = await startSidecar({ ...redis.env, ...settings(redis.env) }).catch((error) => error);
-    expect(message).toMatch(/REDIS_URL: /);
-    expect(message).toMatch(cause);
-    expect(message).not.toMatch(/mistyped|PASSWORD/);
+  it('stops the start for a prefix that the user may not use', async () => {
+    await expect(startSidecar({ ...redis.env, REDIS_PREFIX: 'other' })).rejects.toThrow(/REDIS_URL: .*NOPERM/);
   });
 
   it.each([

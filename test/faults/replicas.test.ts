@@ -6,7 +6,6 @@ import { startReceiver } from '../support/receiver.ts';
 import { startRedis } from '../support/redis.ts';
 import { startSidecar } from '../support/sidecar.ts';
 import { startCluster } from './support/redis/cluster.ts';
-import { startNode } from './support/redis/node.ts';
 import { change, deliver, startStack } from './support/stack.ts';
 
 async function startReplicated() {
@@ -56,14 +55,19 @@ it('purges the site once after a loss, though no replica is there to confirm tha
   expect(edge.tags()).toEqual(['replicated', 'site']);
 });
 
-it('waits for the replica of the right master in a Cluster', async () => {
+it('keeps a change through the failover of a frozen Cluster master, whose replica had to hold it', async () => {
   const [edge, cluster] = await Promise.all([startReceiver(), startCluster()]);
-  const master = cluster.master();
-  await master.cli('config', 'set', 'repl-diskless-sync-delay', '0');
-  const replica = await startNode(() => ['--replicaof', '127.0.0.1', master.port]);
+  await cluster.addReplica();
   const sidecar = await startSidecar({ ...edge.env, ...cluster.env, REDIS_MIN_REPLICAS: '1' });
+  edge.fault = () => ({ status: 500 });
   await deliver(sidecar, 'replicated');
-  await until('the purge', () => edge.tags().includes('replicated'));
-  await replica.kill();
-  expect((await (await change(sidecar, 'unreplicated')).json()).error).toContain('0 of the 1 required replicas');
+  const frozenAt = sidecar.output().length;
+  await cluster.master().freeze(async () => {
+    await until('the new master', () => /0 of the 1 required replicas/.test(sidecar.output().slice(frozenAt)));
+    edge.fault = () => undefined;
+    await until('the purge', () => edge.tags().includes('replicated'));
+  });
+  await deliver(sidecar, 'after');
+  await sidecar.drained();
+  expect(edge.tags()).not.toContain('site');
 });

@@ -7,7 +7,7 @@ import { CREDENTIALS, killAll, type RedisNode, startNode, startServer, type Topo
 const NAME = 'purges';
 
 /** A master, a replica that must hold each change before its 202, and three Sentinels. */
-export async function startSentinel(tls?: Certificates): Promise<Topology> {
+export async function startSentinel(tls?: Certificates): Promise<Topology & { sentinels: RedisNode[] }> {
   const nodes: RedisNode[] = [];
   let master: RedisNode | undefined;
   for (const index of [0, 1]) {
@@ -54,6 +54,7 @@ export async function startSentinel(tls?: Certificates): Promise<Topology> {
       ...tls?.env,
     },
     nodes,
+    sentinels,
     master: () => master,
     async replaceMaster() {
       await until('a failover', () => allName(replica()), 120);
