@@ -42,8 +42,9 @@ export class Store {
   constructor(client: RedisClient, prefix: string) {
     this.#client = client;
     this.root = `{${prefix}}`;
-    client.on('error', ({ message }: Error) => {
-      this.#connectionFault = message || 'not connected';
+    // A Cluster's own error says only that no node would do.
+    client.on('error', (error: Error & { lastNodeError?: Error }) => {
+      this.#connectionFault = (error.lastNodeError ?? error).message || 'not connected';
     });
     client.on('ready', () => {
       this.#connectionFault = 'the connection was lost';
