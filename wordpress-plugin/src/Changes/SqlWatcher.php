@@ -45,8 +45,10 @@ final class SqlWatcher
     {
         global $wpdb;
         [$write, $this->insert] = [$this->insert, null];
-        if ($write && $wpdb->insert_id) {
-            [$first, $count] = [(int) $wpdb->insert_id, max((int) $wpdb->rows_affected, 1)];
+        // A second $wpdb->insert() has zeroed insert_id by now, but the connection still has it.
+        $first = $write && !$wpdb->last_error ? (int) ($wpdb->insert_id ?: $wpdb->dbh->insert_id ?? 0) : 0;
+        if ($first) {
+            $count = max((int) $wpdb->rows_affected, 1);
             $journal = $this->batch->journal($write->blog);
             if ($count > Write::MAX_ROWS) {
                 $journal->everything = true;
@@ -60,6 +62,7 @@ final class SqlWatcher
     private function before(Write $write): bool
     {
         $this->batch->makeRoom();
+        do_action('purge_sidecar_between_writes');
         try {
             if (!isset(Rows::TABLES[$write->table])) {
                 $this->batch->journal()->noteValue("table:$write->table");

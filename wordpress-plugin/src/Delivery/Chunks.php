@@ -82,7 +82,7 @@ final class Chunks
         }
         add_action('set_object_terms', fn($id) => $this->afterWrite("post:$id"), PHP_INT_MAX);
         // An importer that writes its own SQL fires none of the above.
-        add_action('purge_sidecar_writing', fn() => $this->sendIfDue());
+        add_action('purge_sidecar_between_writes', fn() => $this->sendIfDue());
     }
 
     private static function isInsideAnotherWrite(bool $endsWriter): bool
