@@ -37,6 +37,12 @@ it.each([
     settings: { lowLimits: true },
     found: /limited: \d+ requests in a minute/,
   },
+  {
+    bug: 'is slow to resume',
+    edit: ['drain.js', 'const LEASE_MS = 4000', 'const LEASE_MS = 14000'],
+    settings: { kills: 1 },
+    found: /silent for \d+ ms after "kill/,
+  },
 ])('catches a dispatcher that $bug', { concurrent: true, timeout: 300_000 }, async ({ edit, settings, found }) => {
   const { violations } = await runFaults({ seed: 1, kills: 0, cli: brokenCopy(...edit), ...settings });
   expect(violations).toContainEqual(expect.stringMatching(found));

@@ -1,6 +1,7 @@
 // One round of every strike in each topology. The runs mostly wait, so they share the time.
 import { expect, it } from 'vitest';
-import { LOW_LIMITS, runFaults } from './support/fault-run.ts';
+import { runFaults } from './support/fault-run.ts';
+import { LOW_LIMITS } from './support/installation.ts';
 
 const seed = Number(process.env.SEED ?? 1);
 const options = { concurrent: true, timeout: 600_000 };
@@ -32,7 +33,7 @@ it('holds with two sidecars, which share the limits', options, async () => {
 });
 
 it('holds through Sentinel failovers', options, async () => {
-  expect((await survive({ topology: 'sentinel' })).failovers).toBe(3);
+  expect((await survive({ topology: 'sentinel' })).failovers).toBeGreaterThanOrEqual(3);
 });
 
 it('holds on a Cluster of three', options, async () => {

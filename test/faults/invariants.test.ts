@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { busiestSpan, reusedKeys, tooSoon, uncovered } from './support/invariants.ts';
+import { badAnswers, busiestSpan, reusedKeys, tooSoon, uncovered } from './support/invariants.ts';
 import { seededRandom } from './support/random.ts';
 
 const purge = (at, ...tags) => ({ at, tags, global: false });
@@ -55,6 +55,11 @@ it('finds a request inside the gap', () => {
 it('tells a retry from a key that is used for other items', () => {
   const sent = (key, tag) => ({ key, ...purge(1, tag) });
   expect(reusedKeys([sent('a', 'x'), sent('a', 'x'), sent('b', 'x'), sent('b', 'y')])).toEqual(['b']);
+});
+
+it('allows a webhook a prompt 202, 503 or broken connection, and nothing else', () => {
+  expect(badAnswers([{ status: 202, ms: 5 }, { status: 503, ms: 1600 }, { ms: 1 }])).toEqual([]);
+  expect(badAnswers([{ status: 500, ms: 5 }, { status: 202, ms: 6000 }, { ms: 30_000 }])).toHaveLength(3);
 });
 
 it('makes the same choices for the same seed, and deals every card in each round', () => {

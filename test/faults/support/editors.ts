@@ -2,18 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { signedHeaders } from '../../support/sidecar.ts';
 import type { WordPress } from '../../support/wordpress.ts';
+import type { Answer } from './invariants.ts';
 import type { Random } from './random.ts';
 import type { SidecarService } from './sidecars.ts';
 import type { Site } from './site.ts';
 
 const GIVE_UP_MS = 30_000;
-
-export interface Answer {
-  /** Unset if the connection failed. */
-  status?: number;
-  /** Without the time for which the sidecar itself was frozen. */
-  ms: number;
-}
 
 /** Begins `edit` at that interval, whether or not the last has ended. The result stops it and waits for the rest. */
 function repeat(intervalMs: number, edit: () => Promise<unknown>) {

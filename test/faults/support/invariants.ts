@@ -11,6 +11,16 @@ export interface SeenPurge {
   at: number;
 }
 
+export interface Answer {
+  /** Unset if the connection failed. */
+  status?: number;
+  /** Without the time for which the sidecar itself was frozen. */
+  ms: number;
+}
+
+/** A webhook may wait out the write ahead of it and then its own. */
+const ANSWER_WITHIN_MS = 5000;
+
 export const isBroad = ({ tags, global }: SeenPurge) => global || tags.includes('site');
 
 /** The edits that no later purge covers. A broad purge would hide any loss before it, so it counts only if asked to. */
@@ -48,4 +58,11 @@ export function reusedKeys(requests: readonly (SeenPurge & { key: string })[]): 
     return contents.get(key) !== content;
   };
   return requests.filter(differs).map(({ key }) => key);
+}
+
+export function badAnswers(answers: readonly Answer[]): string[] {
+  return answers.flatMap(({ status, ms }) => {
+    if (ms > ANSWER_WITHIN_MS) return [`a webhook hung for ${ms} ms`];
+    return [202, 503, undefined].includes(status) ? [] : [`a webhook was answered ${status}`];
+  });
 }

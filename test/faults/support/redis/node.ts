@@ -8,14 +8,12 @@ import { Service } from '../service.ts';
 import type { Certificates } from './certificates.ts';
 
 const manual = readFileSync(join(PROJECT_ROOT, 'docs/reliability.md'), 'utf8');
-export const ACL_LINE = /^user wps on >PASSWORD .+$/m.exec(manual)[0];
+const ACL_LINE = /^user wps on >PASSWORD .+$/m.exec(manual)[0];
 export const CREDENTIALS = 'wps:PASSWORD';
 
 export type RedisNode = Awaited<ReturnType<typeof startServer>>;
 
-/**
- * `args` is read at each start. With TLS, `port` takes nothing else, and the test's own commands use a second port.
- */
+/** `args` is read at each start. With TLS, `port` takes nothing else, and `cli` uses a second port. */
 export async function startServer(args: (dir: string) => (string | number)[], tls?: Certificates) {
   const dir = scratchDir('redis');
   const port = await freePort();
