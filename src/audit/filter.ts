@@ -34,6 +34,6 @@ export function matcher({ tag, url, post, q, site, target, outcome }: AuditFilte
     // A purge that absorbed the tag names it among its causes.
     (!wantedTag || names(entry.tags, wantedTag) || (entry.absorbed > 0 && names(entry.causes, wantedTag))) &&
     (!url || entry.urls.includes(url) || entry.prefixes.some((prefix) => prefixes.includes(prefix))) &&
-    (!post || names([...entry.causes, ...entry.tags], `post:${post}`)) &&
+    (!post || [...entry.causes, ...entry.tags].some((name) => `:${name}:`.includes(`:post:${post}:`))) &&
     (!text || mentions(entry).includes(text));
 }

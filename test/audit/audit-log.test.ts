@@ -33,13 +33,20 @@ it('says what was purged, why, where, with what answer and how soon', async () =
 
 it('is searched by tag, URL, post and text', async () => {
   const sidecar = await start([site({ edge: scriptedTarget() }, { tagPrefix: 'shop' })]);
-  const purges = [{ tags: ['post:12'] }, { tags: ['post:1'] }, { urls: ['/café'] }, { prefixes: ['/blog'] }];
+  const purges = [
+    { tags: ['post:12'] },
+    { tags: ['post:7:comments'] },
+    { tags: ['post:1'] },
+    { urls: ['/café'] },
+    { prefixes: ['/blog'] },
+  ];
   for (const purge of purges) await sidecar.purge(purge).then(sidecar.drained);
   const found = async (query) =>
     (await sidecar.log(query)).flatMap(({ tags, urls, prefixes }) => [...tags, ...urls, ...prefixes]);
 
   expect(await found('?tag=Post:1')).toEqual(['shop:post:1']);
   expect(await found('?post=12')).toEqual(['shop:post:12']);
+  expect(await found('?post=7')).toEqual(['shop:post:7:comments']);
   expect(await found('?q=POST:1')).toEqual(['shop:post:1', 'shop:post:12']);
   expect(await found('?url=https://example.com/café')).toEqual(['https://example.com/caf%C3%A9']);
   expect(await found('?url=https://example.com/blog/x')).toEqual(['https://example.com/blog']);
