@@ -61,6 +61,8 @@ async function makeTrouble({ steady, limited, redis, sidecars }: Installation, o
   await until('the first purge', () => steady.edge.purges.length > 0);
   while (count.kills < options.kills || resumes.length % names.length > 0) {
     await sleep(random.between(300, 2000));
+    // Left to chance, nearly every strike would fall between requests.
+    if (random.chance(0.5)) await steady.midRequest();
     const strike = nextStrike();
     await strikes[strike]();
     const restartedAt = Date.now();

@@ -1,4 +1,6 @@
 // One site of a fault run: its misbehaving edge, and the record of what was changed.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../../support/processes.ts';
 import { type Fault, type ReceivedPurge, startReceiver } from '../../support/receiver.ts';
 import { busiestSpan, type Edit, isBroad, reusedKeys, tooSoon, uncovered } from './invariants.ts';
 import type { Random } from './random.ts';
@@ -29,6 +31,7 @@ export async function startSite(name: string, random: Random, { limits: lowered,
   const secret = `webhook-secret-of-${name}-0123456789abcdef`;
   const nextFault = random.deck(Object.keys(EDGE_FAULTS));
   let faultsInARow = 0;
+  let holdsNext = false;
 
   edge.fault = async (purge) => {
     if (site.calm) return undefined;
@@ -37,6 +40,10 @@ export async function startSite(name: string, random: Random, { limits: lowered,
     const fault = faultsInARow > 0 ? nextFault() : undefined;
     if (fault) site.faults.push(fault);
     if (isBroad(purge) || random.chance(0.3)) await site.whileInFlight(purge);
+    if (holdsNext) {
+      holdsNext = false;
+      await sleep(500);
+    }
     return EDGE_FAULTS[fault];
   };
 
@@ -86,6 +93,11 @@ export async function startSite(name: string, random: Random, { limits: lowered,
     calm: true,
     /** Runs after the edge has had a request and before it answers: the moment at which a change is easiest to lose. */
     whileInFlight: async (_purge: ReceivedPurge): Promise<unknown> => undefined,
+    /** Resolves while the edge is keeping a request waiting for its answer. */
+    async midRequest(): Promise<void> {
+      holdsNext = true;
+      await until('a request', () => !holdsNext);
+    },
     lost,
     figures,
     violations,
