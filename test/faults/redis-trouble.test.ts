@@ -3,12 +3,12 @@ import { describe, expect, it } from 'vitest';
 import { until } from '../support/processes.ts';
 import { startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
 import { startSidecarService } from './support/sidecars.ts';
-import { change, deliver, startStack } from './support/stack.ts';
+import { deliver, startStack } from './support/stack.ts';
 
 const logs = (sidecar, text) => until(`"${text}" in the log`, () => sidecar.output().includes(text), 30);
 
 async function expectRefusal(sidecar, error) {
-  const response = await change(sidecar, 'refused');
+  const response = await sidecar.events([{ type: 'post', id: 1 }]);
   expect([response.status, response.headers.get('retry-after')]).toEqual([503, '2']);
   expect((await response.json()).error).toMatch(error);
   expect((await fetch(`${sidecar.url}/readyz`)).status).toBe(503);
@@ -54,7 +54,9 @@ it('answers 503 to every waiting webhook while Redis is frozen', async () => {
   const { redis, purged, ...stack } = await startStack();
   const sidecar = await stack.sidecar();
   redis.signal('SIGSTOP');
-  const answers = await Promise.all(Array.from({ length: 50 }, (_, index) => change(sidecar, `tag-${index}`)));
+  const answers = await Promise.all(
+    Array.from({ length: 50 }, (_, index) => sidecar.events([{ type: 'post', id: index + 1 }])),
+  );
   expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([503]));
   await expectRefusal(sidecar, /Redis is unavailable/);
   redis.signal('SIGCONT');

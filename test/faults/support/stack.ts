@@ -32,9 +32,10 @@ export async function startStack(settings: Record<string, string> = {}) {
   };
 }
 
-export const change = (sidecar: Pick<Sidecar, 'events'>, ...tags: string[]) =>
-  sidecar.events([{ type: 'purge', tags }]);
+/** Exactly these tags. The same path to Redis as an event's, without the tags that the collector adds. */
+export const change = (sidecar: Pick<Sidecar, 'signed'>, ...tags: string[]) =>
+  sidecar.signed('/api/v1/purge', { tags });
 
 /** Sends it until it is answered 202, as the plugin does. */
-export const deliver = (sidecar: Pick<Sidecar, 'events'>, ...tags: string[]) =>
+export const deliver = (sidecar: Pick<Sidecar, 'signed'>, ...tags: string[]) =>
   until('a 202', async () => (await change(sidecar, ...tags)).status === 202);
