@@ -98,6 +98,7 @@ export class SiteWork {
     }
     known.express ||= express;
     known.isChange ||= isChange;
-    if (known.cause.length < MAX_CAUSES_LENGTH && !known.cause.split(',').includes(cause)) known.cause += `,${cause}`;
+    if (known.cause.length < MAX_CAUSES_LENGTH && !`,${known.cause},`.includes(`,${cause},`))
+      known.cause += `,${cause}`;
   }
 }

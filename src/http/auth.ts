@@ -35,7 +35,7 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
   return {
     signed(request, _reply, done) {
       checkSignature(request);
-      parseBody(request);
+      request.body = parseJson(rawBody(request));
       done();
     },
     async admin(request, reply) {

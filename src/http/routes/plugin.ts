@@ -70,6 +70,8 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
   app.post('/api/v1/events', {
     schema: { summary: 'Report changes', tags: ['Plugin'], security: SIGNED, body: documentedEventsBody, response },
     validatorCompiler: (route) => validatorCompiler({ ...route, schema: eventsBody }),
+    // The answer's type is checked at compile time; checking it again for each webhook is wasted.
+    serializerCompiler: () => JSON.stringify,
     preValidation: guards.signed,
     async handler(request, reply) {
       const { events, bulk } = request.body;

@@ -19,7 +19,7 @@ const eventsOf = <Event extends z.ZodType>(event: Event) =>
 
 /** Any event with a type is taken; those of a known type are then checked one by one. */
 export const anyEvent = z.looseObject({ type: z.string().min(1).max(100) });
-export const eventsBody = eventsOf(anyEvent);
+export const eventsBody = z.compile(eventsOf(anyEvent));
 export const documentedEventsBody = eventsOf(
   z.union([eventSchema, anyEvent.describe('Of an unknown type: purges its site')]),
 );
