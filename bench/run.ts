@@ -5,6 +5,7 @@ import { ingest } from './ingest.ts';
 import { latency } from './latency.ts';
 import type { Figure } from './measure.ts';
 import { memory } from './memory.ts';
+import { plugin } from './plugin.ts';
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   ingest,
@@ -12,6 +13,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   burst,
   import: editDuringImport,
   memory,
+  plugin,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -82,7 +82,7 @@ describe('an accepted event', () => {
       expect.stringContaining("not this site's"),
       expect.stringContaining('absolute'),
     ]);
-    expect([await purged(), edge.urls()]).toEqual([['kept'], ['https://example.com/a.png']]);
+    expect([await purged(), edge.urls()]).toEqual([['any', 'kept'], ['https://example.com/a.png']]);
   });
 });
 
