@@ -8,6 +8,8 @@ import { scripts } from './scripts.ts';
 import { siteItem } from './widening.ts';
 
 const KEEP_MS = 60 * 60_000;
+/** A deeper prefix is remembered as its ancestor. Visitors choose a render's URL, and one could have 2,000 prefixes. */
+const MAX_PREFIX_DEPTH = 16;
 
 interface Page {
   url: string;
@@ -27,7 +29,11 @@ export function keepsHistory(site: SiteConfig): boolean {
 }
 
 export function historyMember(queue: QueueName, value: string): string {
-  return `${kindOf(queue)} ${value}`;
+  return `${kindOf(queue)} ${queue === 'prefixes' ? shallowPrefixes(value).at(-1) : value}`;
+}
+
+function shallowPrefixes(url: string): string[] {
+  return coveringPrefixes(url).slice(0, MAX_PREFIX_DEPTH + 1);
 }
 
 export class History {
@@ -45,7 +51,7 @@ export class History {
     const memberLists = pages.map(({ url, tags }) => [
       historyMember(GLOBAL.queue, GLOBAL.value),
       historyMember('urls', url),
-      ...coveringPrefixes(url).map((prefix) => historyMember('prefixes', prefix)),
+      ...shallowPrefixes(url).map((prefix) => historyMember('prefixes', prefix)),
       ...tags.map((tag) => historyMember('tags', tag)),
     ]);
     const members = [...new Set(memberLists.flat())];
