@@ -1,6 +1,8 @@
 // Which site a request is about, and which URLs are that site's to purge.
 import type { SiteConfig } from '../config/config.ts';
+import type { PageIndex } from '../page-index/page-index.ts';
 import { addressesOf, type Ownership } from '../purge/ownership.ts';
+import type { Purge } from '../purge/purge.ts';
 import { InvalidUrl, normalisePrefix, normaliseRequestedUrl, normaliseUrl } from '../purge/urls.ts';
 import { badField } from './refusal.ts';
 
@@ -24,6 +26,11 @@ export function ownPrefix(ownership: Ownership, site: SiteConfig, input: string)
   const prefix = owned(ownership, site, normalisePrefix(absolute(site, input)));
   if (ownership.reachesOthers(site, prefix)) throw new InvalidUrl('would take in another site');
   return prefix;
+}
+
+/** A cache keys on the spelling that was requested, which need not be the one that the sender wrote. */
+export async function addSpellings(pageIndex: PageIndex, site: SiteConfig, purge: Purge): Promise<void> {
+  if (purge.urls?.length) purge.urls = [...purge.urls, ...(await pageIndex.spellingsOf(site.name, purge.urls))];
 }
 
 /** Turns an `InvalidUrl` into a 400 that names the field. */

@@ -46,6 +46,14 @@ describe('tags on an edge without tags', () => {
     });
   });
 
+  it("find the reported spelling of an event's URL, as of a manual one", async () => {
+    const { report, events, drained, log } = await startWith(URLS_ONLY);
+    await report(page('/caf%c3%a9/'));
+    await events([{ type: 'purge', urls: [at('/café/')] }]);
+    await drained();
+    expect((await log()).flatMap(({ urls }) => urls).toSorted()).toEqual(['/caf%C3%A9/', '/caf%c3%a9/'].map(at));
+  });
+
   it("takes only the site's own URLs", async () => {
     const { report, index } = await startWith(URLS_ONLY);
     const answer = await report(page('/a'), { ...page(''), url: 'https://example.com.evil.example/a' });

@@ -20,7 +20,7 @@ import {
   rendersBody,
 } from '../schemas/plugin.ts';
 import type { App, Services } from '../services.ts';
-import { ownRequestedUrl, ownUrl } from '../sites.ts';
+import { addSpellings, ownRequestedUrl, ownUrl } from '../sites.ts';
 
 type Ignored = PluginAnswer['ignored'];
 
@@ -90,6 +90,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
         return { ...change, urls };
       });
 
+      if (site.reportRenders) await Promise.all(changes.map((change) => addSpellings(pageIndex, site, change)));
       await accept({ site, changes, nonce, bulk: bulk || events.length > BULK_ABOVE }, request.body);
       metrics.countEvents(site, events.length);
       reply.code(202);

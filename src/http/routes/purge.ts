@@ -6,7 +6,7 @@ import { badField } from '../refusal.ts';
 import { ADMIN, refusals, SIGNED } from '../schemas/common.ts';
 import { purgeAnswer, purgeBody } from '../schemas/purge.ts';
 import type { App, Services } from '../services.ts';
-import { inField, ownPrefix, ownUrl, siteNamed } from '../sites.ts';
+import { addSpellings, inField, ownPrefix, ownUrl, siteNamed } from '../sites.ts';
 import { writeTicket } from '../ticket.ts';
 
 /** People copy tags from response headers, where they have the prefix already. */
@@ -39,7 +39,7 @@ export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex
         ),
         global,
       };
-      if (site.reportRenders) change.urls.push(...(await pageIndex.spellingsOf(site.name, change.urls)));
+      if (site.reportRenders) await addSpellings(pageIndex, site, change);
       const accepted = tags.length + urls.length + prefixes.length + Number(global);
       const receipt = await dispatcher.submit({
         site,
