@@ -43,7 +43,7 @@ export class Dispatcher {
       config.sites.map((site) => [site, site.targets.map((target) => createLane(store, site, target, ownership))]),
     );
     this.lanes = [...this.#sites.values()].flat();
-    this.history = new History(store);
+    this.history = new History(store, windowMs);
     this.#senders = new Senders(this.#context, this.lanes, parts.jobConnection);
     this.#recorder = new Recorder(this.#context, {
       store: parts.ingestStore,

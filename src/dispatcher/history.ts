@@ -38,9 +38,11 @@ function shallowPrefixes(url: string): string[] {
 
 export class History {
   readonly #store: Store;
+  readonly #windowMs: number;
 
-  constructor(store: Store) {
+  constructor(store: Store, windowMs: number) {
     this.#store = store;
+    this.#windowMs = windowMs;
   }
 
   /** For each page, the time of the last remembered change that covers it, or 0. */
@@ -66,7 +68,8 @@ export class History {
     const { now, forgottenAt, repeatedUpTo } = await this.#read(site, []);
     if (site.secondPurgeMs === 0) return;
     const siteKey = this.#store.key('site', site.name);
-    const upTo = now - site.secondPurgeMs;
+    // The first purge waits for its window. A repeat that came before the window's end would merge with it.
+    const upTo = now - this.#windowMs - site.secondPurgeMs;
     const members = await this.#store.use((redis) =>
       redis.zrangebyscore(`${siteKey}:changed`, `(${repeatedUpTo}`, upTo),
     );

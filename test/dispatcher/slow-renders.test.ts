@@ -44,3 +44,10 @@ it('without reports, purges a second time after the set delay, and no third', as
   await sidecar.drained();
   expect(edge.confirmed).toHaveLength(sentSoFar);
 });
+
+it('counts the delay from the first purge, so that one shorter than the window does not merge with it', async () => {
+  const edge = scriptedTarget();
+  const sidecar = await start([site({ edge }, { secondPurgeMs: 100 })], { windowMs: 1500 });
+  await sidecar.purge({ tags: ['post:1'] });
+  await expect.poll(() => edge.batches()).toEqual([['post:1'], ['post:1']]);
+});
