@@ -4,6 +4,7 @@ import { PURGE_KINDS } from '../purge/purge.ts';
 import { nodeHashes } from '../signer/node-hashes.ts';
 import { sign } from '../signer/signer.ts';
 import { sender } from './shared/client.ts';
+import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, flag, gapMs, identifier, rate, text, wholeNumber } from './shared/options.ts';
 import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
@@ -35,7 +36,7 @@ const options = z.strictObject({
 
 export const worker = defineTarget({
   options,
-  create(settings): Target {
+  create(settings, context): Target {
     const { url, secret, zone_id, batch_size: size } = settings;
     const zone = `worker:${url.host}:${zone_id}`;
     const hourly = { type: 'window', perMs: 3_600_000, kinds: PURGE_KINDS } as const;
@@ -57,7 +58,8 @@ export const worker = defineTarget({
         { ...hourly, name: 'global purges an hour', requests: settings.global_per_hour, kinds: ['global'] },
       ],
       account: zone,
-      caches: [zone],
+      // On the site's own host it is a route of the zone, and the zone's other hosts may lead to the same Worker.
+      caches: siteHosts(context).includes(url.host) ? [zone, `worker:${zone_id}`] : [zone],
       send: sender({ nodes: [url], secret, metered: true, requests, judge }),
     };
   },

@@ -105,6 +105,14 @@ test('sites on separate caches need no prefix', () => {
   ]);
 });
 
+test("Workers on the sites' own hosts share their zone's cache", () => {
+  const siteOf = (name, zone) =>
+    `  ${name}: { url: https://${name}.example, secret: ${name}-secret-0123456789, tag_prefix: ${name}, targets:
+    { edge: { type: worker, url: https://${name}.example, secret: key, zone_id: ${zone} } } }\n`;
+  const { sites } = loadFile(`sites:\n${siteOf('blog', 'z1')}${siteOf('shop', 'z1')}${siteOf('wiki', 'z2')}`);
+  expect(sites.map(({ targets }) => targets[0].shared)).toEqual([true, true, false]);
+});
+
 test('a lone site may leave its secret to the environment, and variables left out are pointed out', () => {
   const { sites, warnings } = loadFile('sites: { one: { targets: { none: { type: dry-run } } } }', {
     ...SECRETS,
