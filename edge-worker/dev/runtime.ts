@@ -31,16 +31,12 @@ export async function describeWorker(
 }
 
 export async function startWorkers(workers: WorkerOptions[], port: number, dataDir: string): Promise<Miniflare> {
-  const miniflare = new Miniflare({
-    workers,
-    host: '127.0.0.1',
-    port,
-    cf: false,
-    defaultPersistRoot: dataDir,
-    unsafeTriggerHandlers: true,
-  });
+  const options = { workers, host: '127.0.0.1', cf: false, defaultPersistRoot: dataDir, unsafeTriggerHandlers: true };
+  const miniflare = new Miniflare({ ...options, port: 0 });
   try {
     await migrate(miniflare);
+    // Only now, so that whoever waits for the port finds the tables there.
+    if (port !== 0) await miniflare.setOptions({ ...options, port });
     return miniflare;
   } catch (error) {
     await miniflare.dispose().catch(() => {});

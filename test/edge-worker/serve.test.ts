@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { freePort, scratchDir } from '../support/processes.ts';
-import { purgeBody } from './support/client.ts';
+import { freePort, scratchDir, until } from '../support/processes.ts';
+import { edgeClient, purgeBody } from './support/client.ts';
 import { runEdge } from './support/command.ts';
 import { startOrigin } from './support/origin.ts';
 
@@ -28,6 +28,14 @@ test('entries, a purge and its key survive a kill; SIGTERM stops the edge cleanl
   after.child.kill('SIGTERM');
   expect(await after.exited).toBe(0);
   await expect.poll(() => after.get('/').catch(({ code }) => code)).toBe('ECONNREFUSED');
+});
+
+test('the first request that the port takes finds the database ready', async () => {
+  const PORT = `${await freePort()}`;
+  const starting = runEdge({ ORIGIN_URL: origin.url, PORT });
+  const first = await until('the port', () => edgeClient(PORT).post(purgeBody({ tags: ['first'] })));
+  await (await starting).stop();
+  expect(first.status).toBe(202);
 });
 
 test('an https origin is reached over TLS', async () => {
