@@ -30,7 +30,9 @@ function fieldName(path: readonly PropertyKey[]): string {
 }
 
 export function fromZod({ issues: [issue] }: z.ZodError, at: readonly PropertyKey[]): Refusal {
-  return badField(fieldName([...at, ...(issue?.path ?? [])]), issue?.message ?? 'is invalid');
+  // A union says only "Invalid input". Its first choice says what is expected.
+  const message = (issue?.code === 'invalid_union' && issue.errors[0]?.[0]?.message) || issue?.message;
+  return badField(fieldName([...at, ...(issue?.path ?? [])]), message ?? 'is invalid');
 }
 
 function toRefusal(error: FastifyError): Refusal | undefined {

@@ -43,7 +43,9 @@ export function inField(field: string, read: () => string): string {
 }
 
 function absolute({ url }: SiteConfig, input: string): string {
-  return url && /^\/(?!\/)/.test(input) ? new URL(url).origin + input : input;
+  if (!/^\/(?!\/)/.test(input)) return input;
+  if (!url) throw new InvalidUrl('is a path, and SITE_URL is not set');
+  return new URL(url).origin + input;
 }
 
 function owned(ownership: Ownership, site: SiteConfig, url: string): string {

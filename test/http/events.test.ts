@@ -106,6 +106,7 @@ describe('a refused request changes nothing', () => {
     ['no events', () => raw('{}'), 400, /^events: /],
     ['an event without a type', () => sidecar.events([post(9), { id: 1 }]), 400, /^events\[1\]\.type: /],
     ['a bad id beside a good one', () => sidecar.events([post(9), post('12x')]), 400, /^events\[1\]\.id: /],
+    ['no id', () => sidecar.events([{ type: 'post' }]), 400, /^events\[0\]\.id: .*expected number, received undefined/],
     ['a negative id', () => sidecar.events([post(-1)]), 400, /^events\[0\]\.id: /],
     ['too many events', () => sidecar.events(Array(5001).fill(post(9))), 400, /^events: .*5000/],
     ['deep nesting', () => raw(nested(200_000)), 400, /nested more than 16/],

@@ -108,3 +108,9 @@ it('explains an event without purging it', async () => {
   expect(await explain({ url: 'https://example.com/' })).toMatchObject({ known: false, tags: [] });
   expect(await sidecar.target()).toMatchObject({ backlog: 0, last_confirmed_at: null });
 });
+
+it('says that a path needs the address of the site', async () => {
+  const sidecar = await start([site({ edge: scriptedTarget() }, { url: undefined })]);
+  const { error } = await (await sidecar.purge({ prefixes: ['/blog'] })).json();
+  expect(error).toBe('prefixes[0]: is a path, and SITE_URL is not set');
+});
