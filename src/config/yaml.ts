@@ -34,11 +34,16 @@ export function parseYaml(text: string, file: string, environment: Environment):
     throw new ConfigError(`${locate(path)}: ${problem}`);
   };
 
+  // Finding an alias's anchor walks the whole document.
+  const anchors = new Map<Node, Node>();
   let values = 0;
   function read(node: unknown, path: Path, depth: number): unknown {
     if (depth > MAX_DEPTH) fail(path, `is nested more than ${MAX_DEPTH} deep`);
     if (++values > MAX_VALUES) fail([], `holds more than ${MAX_VALUES} values`);
-    if (isAlias(node)) return read(node.resolve(document) ?? fail(path, 'names no earlier anchor'), path, depth + 1);
+    if (isAlias(node)) {
+      if (!anchors.has(node)) anchors.set(node, node.resolve(document) ?? fail(path, 'names no earlier anchor'));
+      return read(anchors.get(node), path, depth + 1);
+    }
     if (isSeq(node)) {
       const items = node.items.map((item, index) => {
         lines.set(keyOf([...path, index]), lineAt((item as Node).range?.[0]));
