@@ -7,8 +7,6 @@ spl_autoload_register(static function (string $class): void {
     if (strncmp($class, $namespace, strlen($namespace)) !== 0) {
         return;
     }
-    $file = __DIR__ . '/src/' . strtr(substr($class, strlen($namespace)), '\\', '/') . '.php';
-    if (is_file($file)) {
-        require $file;
-    }
+    // Asking first whether the file exists would cost every page a system call for each class.
+    include __DIR__ . '/src/' . strtr(substr($class, strlen($namespace)), '\\', '/') . '.php';
 });

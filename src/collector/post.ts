@@ -18,6 +18,8 @@ export const postEvent = z.object({
   before: state.nullable().optional(),
   after: state.nullable().optional(),
   changed: changed.optional(),
+  /** It is not published and no page has loaded it, but some page's query could find it. */
+  unread: z.boolean().optional(),
   /** The changed meta keys that some page queries by. */
   meta: z.array(z.string()).optional(),
   /** How many published posts of its type are newer, counted as far as the widest window. */
@@ -56,8 +58,10 @@ export function postTags(event: PostEvent): string[] {
   const moved = !before !== !after || changed.includes('date') || changed.includes('status');
   const tags = [`post:${id}`, 'posts:any'];
   // No page can have shown a post that is new, or linked to it.
-  if (!changed.includes('created')) tags.push(`posts:${type}`);
-  if (changed.some((field) => LINK_FIELDS.has(field))) tags.push(`post:${id}:link`, `posts:${type}:link`);
+  if (!changed.includes('created') && !event.unread) {
+    tags.push(`posts:${type}`);
+    if (changed.some((field) => LINK_FIELDS.has(field))) tags.push(`post:${id}:link`, `posts:${type}:link`);
+  }
   if (!before || !after) tags.push(`posts:${type}:hidden`);
   if (!before && !after) return tags;
 

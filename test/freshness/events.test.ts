@@ -32,6 +32,15 @@ it('spares the pages that only link to a post when its body changes', async () =
   expect(showing.tags.filter((tag) => tags.includes(tag))).toEqual(['post:124']);
 });
 
+it('lets a query for posts of any status cost the other pages nothing', async () => {
+  site.wp.addMuPlugin('sloppy', `add_action('wp_footer', fn() => isset($_GET['sloppy']) && print(
+    $GLOBALS['wpdb']->get_var("SELECT MAX(post_title) FROM wp_posts WHERE post_type = 'post'")));`);
+  const [sloppy, search] = [await visit(site.wp, '/entry-201/?sloppy'), await visit(site.wp, '/?s=body')];
+  const { tags } = purgedBy(await eventsOf(`wp_update_post(['ID' => 150, 'post_title' => 'Zulu']);`));
+  expect(sloppy.tags.filter((tag) => tags.includes(tag))).toEqual(['posts:post:hidden']);
+  expect(search.tags.filter((tag) => tags.includes(tag))).toEqual([]);
+});
+
 it('leaves the id and row count of a write as they were', async () => {
   const code = `
     $wpdb->query("INSERT INTO $wpdb->postmeta (post_id, meta_key) VALUES (101, 'a'), (102, 'a')");
@@ -78,8 +87,8 @@ it('reports an import in parts, with flat memory and without purging the site', 
 it('goes on reporting every option once the ledger is full', async () => {
   await site.quietly(`$wpdb->query("INSERT INTO $wpdb->options (option_name, option_value, autoload)
     SELECT CONCAT('purge_sidecar_profile1_', seq), '', 'no' FROM seq_1_to_1000");`);
-  expect((await visit(site.wp, '/probe/option')).tags).toContain('options:all');
-  expect(purgedBy(await eventsOf(`update_option('opening_hours', 'Never');`)).tags).toContain('options:all');
+  expect((await visit(site.wp, '/probe/remote-data')).tags).toContain('options:all');
+  expect(purgedBy(await eventsOf(`set_transient('weather', 'Fog');`)).tags).toContain('options:all');
 });
 
 it.each([

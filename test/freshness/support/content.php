@@ -21,7 +21,7 @@ function fill(): void
     global $wpdb;
     array_map(fn(int $sample) => wp_delete_post($sample, true), [1, 2]);
     foreach (['ann', 'bob'] as $login) {
-        wp_insert_user(['user_login' => $login, 'user_pass' => wp_generate_password(), 'role' => 'author']);
+        (new \WP_User(wp_create_user($login, wp_generate_password(), "$login@example.com")))->set_role('author');
     }
     $news = wp_create_category('News');
     $categories = [$news, wp_create_category('Local', $news), wp_create_category('Sport')];
@@ -50,7 +50,7 @@ function fill(): void
     foreach ([[102, 1], [102, 1], [110, 1], [102, 0]] as $index => [$post, $approved]) {
         wp_insert_comment([
             'comment_post_ID' => $post, 'comment_content' => "Remark $index", 'comment_approved' => $approved,
-            'comment_author' => 'Reader', 'comment_date' => "2020-06-01 0$index:00:00",
+            'comment_author_email' => 'reader@example.com', 'comment_date' => "2020-06-01 0$index:00:00",
         ]);
     }
     $wpdb->query("UPDATE $wpdb->posts SET post_modified = post_date, post_modified_gmt = post_date WHERE ID <> 152");

@@ -82,7 +82,7 @@ export function useFilledSite(options: WordPressOptions & { objectCache?: boolea
     const changed = paths.filter((path) => fresh.get(path).content !== cached.get(path).content);
     const purged = paths.filter((path) => cached.get(path).tags.some((tag) => tags.includes(tag)));
     const stale = changed.filter((path) => !purged.includes(path));
-    const why = stale.map((path) => `${path} has ${cached.get(path).tags.join(' ')}; purged were ${tags.join(' ')}`);
+    const why = stale.map((path) => `${path} has ${cached.get(path).tags.join(' ').split(' option:')[0]}; purged were ${tags.join(' ')}`);
     for (const path of new Set([...changed, ...purged])) {
       // With an object cache, the render that an edge keeps may be one that never reached the database.
       cached.set(path, options.objectCache ? await visit(site.wp, path) : fresh.get(path));

@@ -21,7 +21,9 @@ function edits(int $n): array
     $new = fn(array $fields) => wp_insert_post($fields + ['post_status' => 'publish', 'post_title' => "Zebra $n"]);
     $term = fn(string $slug, string $taxonomy) => get_term_by('slug', $slug, $taxonomy)->term_id ?? 0;
     $category = fn(int $at) => $term(['news', 'local', 'sport'][($at + $n) % 3], 'category');
-    $comment = fn(array $fields) => wp_insert_comment($fields + ['comment_post_ID' => $post(110)]);
+    $comment = fn(array $fields) => wp_insert_comment(
+        $fields + ['comment_post_ID' => $post(110), 'comment_author_email' => 'reader@example.com']
+    );
     $widget = fn(int $at) => update_option(
         'widget_block',
         [$at => ['content' => paragraph("Widget $n")]] + get_option('widget_block')
@@ -87,7 +89,7 @@ function edits(int $n): array
             'user name' => fn() => wp_update_user(['ID' => 2 + $n % 2, 'display_name' => "Writer $n"]),
             'user meta' => fn() => update_user_meta(2 + $n % 2, 'description', "Writes $n"),
             'user role' => fn() => (new \WP_User(2))->set_role($n % 2 ? 'author' : 'editor'),
-            'new user' => fn() => wp_create_user("newcomer$n", wp_generate_password()),
+            'new user' => fn() => wp_create_user("newcomer$n", wp_generate_password(), "$n@example.com"),
             'delete a user' => fn() => wp_delete_user(3, 2),
             'widget' => fn() => $widget(4),
             'remove a widget' => fn() => wp_set_sidebars_widgets(['promo' => []] + get_option('sidebars_widgets')),
@@ -95,6 +97,8 @@ function edits(int $n): array
             'custom CSS again' => fn() => wp_update_custom_css_post("b { order: $n }"),
             'own option' => fn() => update_option('opening_hours', $n ? "9 to $n" : ''),
             'delete own option' => fn() => delete_option('opening_hours'),
+            'option read early' => fn() => update_option('early', "Early $n"),
+            'unused theme setting' => fn() => set_theme_mod('accent', "Accent $n"),
             'own table' => fn() => $wpdb->insert("{$wpdb->prefix}notices", ['line' => "Notice $n"]),
             'remote data' => fn() => set_transient('weather', "Rain $n"),
             'date format' => fn() => update_option('date_format', "Y/m/d $n"),
@@ -102,7 +106,7 @@ function edits(int $n): array
             'feed length' => fn() => update_option('posts_per_rss', 3 + $n % 3),
             'site title' => fn() => update_option('blogname', "Fresher $n"),
             'search engines' => fn() => update_option('blog_public', $n % 2),
-            'front page' => fn() => rest('POST', 'settings', ['show_on_front' => 'page', 'page_on_front' => $page(201)]),
+            'front page' => fn() => update_option('show_on_front', 'page') | update_option('page_on_front', $page(201)),
         ],
         'classic' => [
             'footer widget' => fn() => $widget(3),
@@ -120,8 +124,8 @@ function edits(int $n): array
             'template' => fn() => rest('POST', "templates/$theme//archive", ['content' => paragraph("Archive $n")]),
             'template again' => fn() => rest('POST', "templates/$theme//archive", ['content' => paragraph("Again $n")]),
             'reset a template' => fn() => rest('DELETE', "templates/$theme//archive"),
-            'narrower template' => fn() => rest('POST', 'templates', ['slug' => 'tag', 'content' => paragraph("Tag $n")]),
-            'template part' => fn() => rest('POST', "template-parts/$theme//footer", ['content' => paragraph("End $n")]),
+            'narrower template' => fn() => rest('POST', 'templates', ['slug' => 'tag', 'content' => "Tag $n"]),
+            'template part' => fn() => rest('POST', "template-parts/$theme//footer", ['content' => "End $n"]),
             'navigation' => fn() => $save(191, ['post_content' => "<!-- wp:home-link {\"label\":\"Home $n\"} /-->"]),
             'global styles' => fn() => rest(
                 'POST',

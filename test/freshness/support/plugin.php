@@ -3,6 +3,8 @@
 // A must-use plugin that stands for the plugins of a real site. It knows nothing of the one under test.
 namespace Fixture;
 
+define('FIXTURE_EARLY', get_option('early'));
+
 add_action('init', static function (): void {
     register_post_type('book', ['public' => true, 'has_archive' => true, 'show_in_rest' => true]);
     register_post_type('quote');

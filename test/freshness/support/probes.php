@@ -36,9 +36,10 @@ return [
     'in-future-tag' => fn() => $ids(['tag' => 'fresh']),
     'of-author' => fn() => $ids(['author' => 2, 'numberposts' => -1]),
     'of-month' => fn() => $ids(['year' => 2020, 'monthnum' => 2, 'numberposts' => -1]),
-    'children' => fn() => array_keys(get_children(['post_parent' => 201, 'orderby' => 'menu_order ID'])),
+    'children' => fn() => $by('menu_order', ['post_type' => 'page', 'post_parent' => 201]),
     'filtered-sql' => function () use ($ids) {
-        add_filter('posts_where', fn(string $where) => "$where OR post_excerpt = 'Pinned'");
+        $widen = fn(string $sql) => preg_replace('/\S+post_author IN \(2\)/', "($0 OR post_excerpt = 'Pinned')", $sql);
+        add_filter('posts_where', $widen);
         return $ids(['author' => 2, 'suppress_filters' => false, 'numberposts' => -1]);
     },
     'reused-query' => function () {
@@ -58,7 +59,7 @@ return [
     'adjacent' => fn() => $beside(110),
     'adjacent-in-term' => fn() => $beside(110, true),
     'counts' => fn() => [wp_count_posts('book')->publish, count_user_posts(3)],
-    'last-modified' => fn() => get_lastpostdate(),
+    'last-date' => fn() => get_lastpostdate(),
     'sticky' => fn() => is_sticky(105),
     'all-meta' => fn() => get_post_meta(106, 'price'),
     'image' => fn() => wp_get_attachment_image(301),
@@ -84,6 +85,9 @@ return [
     'sql-meta' => fn() => $wpdb->get_var("SELECT SUM(meta_value) FROM $wpdb->postmeta WHERE meta_key = 'price'"),
     'own-table' => fn() => $wpdb->get_col("SELECT line FROM {$wpdb->prefix}notices ORDER BY id"),
     'option' => fn() => get_option('opening_hours', 'unset'),
+    'option-read-early' => fn() => FIXTURE_EARLY,
+    'all-theme-settings' => fn() => get_theme_mods()['accent'] ?? '',
+    'widget-option' => fn() => get_option('widget_block')[3],
     'widgets' => fn() => $printed(fn() => dynamic_sidebar('promo')),
     'transient' => function () use ($titles) {
         get_transient('newest_titles') || set_transient('newest_titles', $titles());

@@ -21,7 +21,7 @@ export function testEveryEdit(kind: 'classic' | 'block', options) {
     for (const group of [kind, 'visible']) {
       for (const name of await site.editNames(group)) {
         const { changed, stale, needless, whileViewing } = await site.edit({ group, name, n: 0 });
-        console.log(name, changed.length, needless.length, needless.join(' '), stale, whileViewing);
+        console.log(name, changed.length, needless.length, needless.join(' ').replaceAll('/probe/',''));
         expect.soft({ name, stale, whileViewing }).toEqual({ name, stale: [], whileViewing: [] });
         expect.soft(changed, `"${name}" changes no page, so it tests nothing`).not.toEqual([]);
         total.needless += needless.length;

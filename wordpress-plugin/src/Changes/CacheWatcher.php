@@ -56,7 +56,7 @@ final class CacheWatcher
             }
         });
         CacheProxy::onWrite(function ($key, string $group, string $method): void {
-            $name = $group === 'transient' ? null : CacheKeys::valueName($key, $group);
+            $name = CacheKeys::valueName($key, $group);
             if ($name && !(isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
                 $this->note($name);
             }

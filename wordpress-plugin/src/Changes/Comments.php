@@ -19,7 +19,7 @@ final class Comments
         $posts = Rows::withIds('posts', $ids);
         $events = [];
         foreach ($ids as $id) {
-            if (!isset($posts[$id]) || $visibility->lists($posts[$id]) || $visibility->reveals($posts[$id])) {
+            if (!isset($posts[$id]) || $visibility->lists($posts[$id]) || $visibility->hasLoaded($id)) {
                 $events[] = ['type' => 'comment'] + array_filter(['post' => $id]);
             }
         }

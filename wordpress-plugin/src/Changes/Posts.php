@@ -60,16 +60,18 @@ final class Posts
             : [$after ? 'created' : 'deleted'];
         [$wasListed, $isListed] = [$visibility->lists($before), $visibility->lists($after)];
         $linkChanged = (bool) array_intersect($changed, self::LINK_FIELDS);
-        $isSeen = $wasListed || $isListed
-            || $visibility->reveals($before, $linkChanged) || $visibility->reveals($after);
-        return !$changed || !$isSeen ? null : [
+        $isRead = $wasListed || $isListed || $visibility->hasLoaded((int) $post['ID'], $linkChanged);
+        if (!$changed || !($isRead || $visibility->mayFind($before) || $visibility->mayFind($after))) {
+            return null;
+        }
+        return [
             'type' => 'post',
             'id' => (int) $post['ID'],
             'post_type' => $post['post_type'],
             'before' => $wasListed ? self::state($before) : null,
             'after' => $isListed ? self::state($after) : null,
             'changed' => $changed,
-        ];
+        ] + ($isRead ? [] : ['unread' => true]);
     }
 
     /**

@@ -15,7 +15,8 @@ final class Rows
             post_parent, post_author, menu_order, comment_count, comment_status, ping_status, post_mime_type, guid,
             MD5(post_password) AS post_password, MD5(post_content) AS post_content, MD5(post_excerpt) AS post_excerpt,
             MD5(post_content_filtered) AS post_content_filtered'],
-        'options' => ['option_name', "option_name, CASE WHEN option_name LIKE '%widget%' OR option_name = 'sticky_posts'
+        'options' => ['option_name', "option_name, CASE WHEN option_name = 'sticky_posts'
+            OR option_name LIKE '%widget%' OR option_name LIKE 'theme_mods%'
             THEN option_value ELSE MD5(option_value) END AS option_value"],
         'terms' => ['term_id', '*'],
         'term_taxonomy' => ['term_taxonomy_id', '*'],

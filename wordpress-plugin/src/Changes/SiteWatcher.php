@@ -7,9 +7,6 @@ namespace PurgeSidecar\Changes;
 /** Notes changes to code and to the network, which any page may show. */
 final class SiteWatcher
 {
-    /** WordPress reads these before any plugin can watch. */
-    private const NETWORK_WIDE = ['active_sitewide_plugins', 'site_name', 'siteurl', 'WPLANG'];
-
     /** A blog's `last_updated` changes with every post, and is left out. */
     private const BLOG_FIELDS = ['domain', 'path', 'public', 'archived', 'mature', 'spam', 'deleted'];
 
@@ -57,7 +54,7 @@ final class SiteWatcher
 
     private function networkValueChanged(string $name): void
     {
-        if (in_array($name, self::NETWORK_WIDE, true)) {
+        if ($name === 'active_sitewide_plugins') {
             $this->networkChanged();
         } elseif (!Visibility::isBookkeeping("network:$name")) {
             $this->batch->journal(Batch::NETWORK)->values[$name] = true;

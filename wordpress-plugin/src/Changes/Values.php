@@ -9,10 +9,8 @@ use PurgeSidecar\Tagging\Ledger;
 /** Events for options and other named values. */
 final class Values
 {
-    /** WordPress reads these before any plugin can watch, and every page depends on them. */
-    private const SITE_WIDE = [
-        'active_plugins', 'template', 'stylesheet', 'siteurl', 'home', 'WPLANG', 'blog_charset', 'db_version',
-    ];
+    /** These decide which code runs, and at what address. */
+    private const SITE_WIDE = ['active_plugins', 'template', 'stylesheet', 'siteurl', 'home'];
 
     /** Past this, purging each profile costs more than purging the one tag that they all share. */
     private const MAX_PROFILES = 60;
@@ -37,6 +35,17 @@ final class Values
         return self::ifRead(['type' => 'data', 'name' => Ledger::pattern($name)], $name, $visibility);
     }
 
+    /**
+     * @param array<int|string, mixed> $old
+     * @param array<int|string, mixed> $new
+     * @return array<int, int|string>
+     */
+    public static function changedKeys(array $old, array $new): array
+    {
+        $differs = static fn($key): bool => serialize($old[$key] ?? null) !== serialize($new[$key] ?? null);
+        return array_values(array_filter(array_keys($old + $new), $differs));
+    }
+
     /** @return array<int, array<string, mixed>> */
     private static function optionEvents(
         string $name,
@@ -49,12 +58,15 @@ final class Values
             return self::dataEvents($name, $visibility);
         }
         $events = self::ifRead(['type' => 'option', 'key' => $name], $name, $visibility);
-        /** Filters the options whose change purges the site, such as those that a must-use plugin reads early. */
-        if (in_array($name, (array) apply_filters('purge_sidecar_site_wide_options', self::SITE_WIDE), true)) {
+        if (in_array($name, self::SITE_WIDE, true)) {
             $journal->everything = true;
         } elseif ($name === 'sticky_posts') {
             [$was, $is] = [wp_parse_id_list(maybe_unserialize($old)), wp_parse_id_list(maybe_unserialize($new))];
             $journal->stuck += array_fill_keys([...array_diff($was, $is), ...array_diff($is, $was)], true);
+        } elseif (strncmp($name, 'theme_mods_', 11) === 0) {
+            foreach (self::changedKeys((array) maybe_unserialize($old), (array) maybe_unserialize($new)) as $key) {
+                array_push($events, ...self::dataEvents(Ledger::themeMod((string) $key), $visibility));
+            }
         } elseif (($name === 'sidebars_widgets' || strncmp($name, 'widget_', 7) === 0) && !$visibility->isViewing()) {
             $areas = Widgets::events($name, maybe_unserialize($old), maybe_unserialize($new), $visibility);
             return [...$events, ...$areas];

@@ -73,16 +73,20 @@ final class Visibility
             && $this->ledger->hasInterest("posts:$type", 'posts:any');
     }
 
-    /** @param ?array<string, ?string> $post Whether some page shows it, although it is not listed. */
-    public function reveals(?array $post, bool $linkChanged = false): bool
+    /** Whether some page has loaded this post, although it is not published. */
+    public function hasLoaded(int $id, bool $evenForItsLink = false): bool
     {
-        if (!$post || in_array($post['post_type'], self::BOOKKEEPING_TYPES, true)) {
+        return $this->ledger->hasInterest("post:$id", ...$evenForItsLink ? ["post:$id:link"] : []);
+    }
+
+    /** @param ?array<string, ?string> $post Whether some page's query could find it, although it is not published. */
+    public function mayFind(?array $post): bool
+    {
+        if (!$post || $post['post_status'] === 'auto-draft' || in_array($post['post_type'], self::BOOKKEEPING_TYPES)) {
             return false;
         }
-        ['ID' => $id, 'post_type' => $type, 'post_status' => $status] = $post;
-        $queries = ["posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*'];
-        return $this->ledger->hasInterest("post:$id", ...$status === 'auto-draft' ? [] : $queries)
-            || ($linkChanged && $this->ledger->hasInterest("post:$id:link"));
+        ['post_type' => $type, 'post_status' => $status] = $post;
+        return $this->ledger->hasInterest("posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*');
     }
 
     public function showsMeta(string $kind, string $key): bool

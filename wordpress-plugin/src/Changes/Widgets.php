@@ -19,13 +19,13 @@ final class Widgets
         $areas = self::areas(get_option('sidebars_widgets'));
         $events = [];
         if ($option === 'sidebars_widgets') {
-            $changed = self::changedKeys(self::areas($old), $areas);
+            $changed = Values::changedKeys(self::areas($old), $areas);
             if (self::kinds(self::areas($old)) !== self::kinds($areas)) {
                 $events = Values::dataEvents(Ledger::WIDGET_KINDS, $visibility);
             }
         } else {
             $kind = substr($option, strlen('widget_'));
-            $widgets = [$kind, ...preg_filter('/^/', "$kind-", self::changedKeys((array) $old, (array) $new))];
+            $widgets = [$kind, ...preg_filter('/^/', "$kind-", Values::changedKeys((array) $old, (array) $new))];
             $changed = array_keys(array_filter($areas, static fn(array $ids) => array_intersect($ids, $widgets)));
         }
         return [...$events, ...array_map(static fn($area): array => ['type' => 'widget', 'id' => "$area"], $changed)];
@@ -49,16 +49,5 @@ final class Widgets
         $kinds = array_unique(preg_replace('/-\d+$/', '', array_merge([], ...array_values($areas))));
         sort($kinds);
         return $kinds;
-    }
-
-    /**
-     * @param array<int|string, mixed> $old
-     * @param array<int|string, mixed> $new
-     * @return array<int, int|string>
-     */
-    private static function changedKeys(array $old, array $new): array
-    {
-        $differs = static fn($key): bool => serialize($old[$key] ?? null) !== serialize($new[$key] ?? null);
-        return array_values(array_filter(array_keys($old + $new), $differs));
     }
 }

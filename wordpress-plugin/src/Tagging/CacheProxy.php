@@ -15,25 +15,42 @@ final class CacheProxy
         'options' => true, 'post_meta' => true, 'term_meta' => true, 'user_meta' => true, 'comment_meta' => true,
         'users' => true, 'userlogins' => true, 'userslugs' => true, 'useremail' => true, 'themes' => true,
         'theme_json' => true, 'theme_files' => true, 'plugins' => true, 'translation_files' => true,
-        'networks' => true, 'site-transient' => true,
+        'networks' => true, 'site-options' => true, 'transient' => true, 'site-transient' => true,
+    ];
+
+    /** The other methods that are watched, and where each takes the group. */
+    private const GROUP_ARGUMENT = [
+        'flush_group' => 0, 'get_multiple' => 1, 'set_multiple' => 1, 'delete_multiple' => 1, 'delete' => 1,
+        'set' => 2, 'replace' => 2, 'incr' => 2, 'decr' => 2, 'increment' => 2, 'decrement' => 2,
     ];
 
     /** The prefix keeps these names clear of the real cache's properties. */
     private object $purgeSidecarCache;
 
-    /** @var array{read: callable[], write: callable[]} */
-    private array $purgeSidecarListeners = ['read' => [], 'write' => []];
+    /**
+     * Most reads are of `alloptions` and `notoptions`. Answering them here, until anything is written, saves more
+     * than forwarding all the others costs.
+     *
+     * @var array<string, mixed[]>
+     */
+    private array $purgeSidecarOptions = [];
 
-    /** Calls `$listener($key, $group, $found)` after each read. */
+    /** @var callable[] */
+    private array $purgeSidecarReaders = [];
+
+    /** @var callable[] */
+    private array $purgeSidecarWriters = [];
+
+    /** Calls `$listener($key, $group, $found)` after each read, except when WordPress fills its caches in bulk. */
     public static function onRead(callable $listener): void
     {
-        self::install()->purgeSidecarListeners['read'][] = $listener;
+        self::install()->purgeSidecarReaders[] = \Closure::fromCallable($listener);
     }
 
-    /** Calls `$listener($key, $group, $method)` after each write. A null key stands for the whole group. */
+    /** Calls `$listener($key, $group, $method)` after each write of a plugin's. A null key stands for the group. */
     public static function onWrite(callable $listener): void
     {
-        self::install()->purgeSidecarListeners['write'][] = $listener;
+        self::install()->purgeSidecarWriters[] = $listener;
     }
 
     private static function install(): self
@@ -52,16 +69,26 @@ final class CacheProxy
      * @param mixed $group
      * @param mixed $force
      * @param mixed $found
-     * @param mixed ...$more
      * @return mixed
      */
-    public function get($key, $group = 'default', $force = false, &$found = null, &...$more)
+    public function get($key, $group = 'default', $force = false, &$found = null)
     {
-        $value = $this->purgeSidecarCache->get($key, $group, $force, $found, ...$more);
-        if (!isset(self::UNREMARKABLE[$group])) {
-            foreach ($this->purgeSidecarListeners['read'] as $listener) {
-                $listener($key, (string) $group, $value !== false);
-            }
+        if ($group === 'options' && isset($this->purgeSidecarOptions[$key])) {
+            $found = true;
+            return $this->purgeSidecarOptions[$key];
+        }
+        // Some drop-ins pass on arguments of their own.
+        $value = \func_num_args() > 4
+            ? $this->purgeSidecarCache->get($key, $group, $force, $found, ...array_slice(func_get_args(), 4))
+            : $this->purgeSidecarCache->get($key, $group, $force, $found);
+        if ($group === 'options' && \is_array($value) && !wp_using_ext_object_cache()) {
+            return $this->purgeSidecarOptions[$key] = $value;
+        }
+        if (isset(self::UNREMARKABLE[$group]) || ($group === 'terms' && \is_int($key))) {
+            return $value;
+        }
+        foreach ($this->purgeSidecarReaders as $listener) {
+            $listener($key, (string) $group, $value !== false);
         }
         return $value;
     }
@@ -72,14 +99,21 @@ final class CacheProxy
      */
     public function __call(string $method, array $args)
     {
+        $this->purgeSidecarOptions = [];
         $result = $this->purgeSidecarCache->$method(...$args);
-        foreach (self::keysOf($method, $args) as [$key, $group]) {
-            if (!is_scalar($group) || isset(self::UNREMARKABLE[$group])) {
-                continue;
-            }
-            $reading = $method === 'get_multiple';
-            foreach ($this->purgeSidecarListeners[$reading ? 'read' : 'write'] as $listener) {
-                $listener($key, (string) $group, $reading ? ($result[$key] ?? false) !== false : $method);
+        $reading = $method === 'get_multiple';
+        $listeners = $reading ? $this->purgeSidecarReaders : $this->purgeSidecarWriters;
+        if (!$listeners || !isset(self::GROUP_ARGUMENT[$method])) {
+            return $result;
+        }
+        $group = (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '');
+        if (!wp_using_ext_object_cache() || isset(self::UNREMARKABLE[$group]) || CacheKeys::isCore($group)) {
+            return $result;
+        }
+        $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
+        foreach ($method === 'flush_group' ? [null] : $keys as $key) {
+            foreach ($listeners as $listener) {
+                $listener($key, $group, $reading ? ($result[$key] ?? false) !== false : $method);
             }
         }
         return $result;
@@ -98,39 +132,12 @@ final class CacheProxy
     /** @param mixed $value */
     public function __set(string $name, $value): void
     {
+        $this->purgeSidecarOptions = [];
         $this->purgeSidecarCache->$name = $value;
     }
 
     public function __isset(string $name): bool
     {
         return isset($this->purgeSidecarCache->$name);
-    }
-
-    /**
-     * @param mixed[] $args
-     * @return array<int, array{int|string|null, mixed}> The keys and groups that a call concerns.
-     */
-    private static function keysOf(string $method, array $args): array
-    {
-        switch ($method) {
-            case 'delete':
-                return [[$args[0], $args[1] ?? '']];
-            case 'set':
-            case 'replace':
-            case 'incr':
-            case 'decr':
-            case 'increment':
-            case 'decrement':
-                return [[$args[0], $args[2] ?? '']];
-            case 'flush_group':
-                return [[null, $args[0]]];
-            case 'get_multiple':
-            case 'delete_multiple':
-            case 'set_multiple':
-                $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
-                return array_map(static fn($key): array => [$key, $args[1] ?? ''], $keys);
-            default:
-                return [];
-        }
     }
 }

@@ -13,11 +13,13 @@ final class Caller
     private const PLUMBING = [
         'WP_Hook::apply_filters' => true, 'WP_Hook::do_action' => true, 'apply_filters' => true,
         'apply_filters_ref_array' => true, 'do_action' => true, 'do_action_ref_array' => true, 'array_map' => true,
-        'wp_cache_get' => true, 'wp_cache_get_multiple' => true,
+        'wp_cache_get' => true,
     ];
-    private const USUAL_DEPTH = 12;
 
-    /** `function` or `Class::method`; empty at the top of a file. */
+    /** A trace costs by the frame, and most callers are this near. */
+    private const USUAL_DEPTH = 10;
+
+    /** `function` or `Class::method`. */
     public string $name = '';
 
     /** @var array<int, mixed> */
@@ -27,10 +29,29 @@ final class Caller
 
     private string $file = '';
 
-    /** @param array<string, true> $passing Functions that only hand the value on. */
-    public static function beyond(array $passing): self
+    /**
+     * @param array<string, true> $passing Functions that only hand the value on.
+     * @param bool $inFull Whether to get the arguments and the object too, which doubles the cost.
+     */
+    public static function beyond(array $passing, bool $inFull = false): self
     {
-        return self::search($passing, self::USUAL_DEPTH) ?? self::search($passing, 0) ?? new self();
+        $caller = new self();
+        $options = $inFull ? DEBUG_BACKTRACE_PROVIDE_OBJECT : DEBUG_BACKTRACE_IGNORE_ARGS;
+        $at = 2;
+        foreach ([self::USUAL_DEPTH, 2 * self::USUAL_DEPTH, 0] as $depth) {
+            for ($frames = debug_backtrace($options, $depth); isset($frames[$at]); $at++) {
+                $frame = $frames[$at];
+                $name = isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'];
+                if (!isset($passing[$name]) && !isset(self::PLUMBING[$name]) && \strncmp($name, 'PurgeSidecar', 12)) {
+                    $caller->name = $name;
+                    $caller->file = $frames[$at - 1]['file'] ?? $frames[$at - 2]['file'] ?? '';
+                    $caller->args = $frame['args'] ?? [];
+                    $caller->object = $frame['object'] ?? null;
+                    return $caller;
+                }
+            }
+        }
+        return $caller;
     }
 
     public static function within(string $name): bool
@@ -47,27 +68,6 @@ final class Caller
     {
         static $core;
         $core ??= dirname((string) (new \ReflectionFunction('get_post'))->getFileName()) . DIRECTORY_SEPARATOR;
-        return strncmp($this->file, $core, strlen($core)) === 0;
-    }
-
-    /** @param array<string, true> $passing */
-    private static function search(array $passing, int $depth): ?self
-    {
-        $file = '';
-        foreach (debug_backtrace(DEBUG_BACKTRACE_PROVIDE_OBJECT, $depth) as $frame) {
-            $class = $frame['class'] ?? '';
-            $name = $class ? "$class::$frame[function]" : $frame['function'];
-            if (isset($passing[$name]) || isset(self::PLUMBING[$name]) || strncmp($class, 'PurgeSidecar', 12) === 0) {
-                $file = $frame['file'] ?? $file;
-                continue;
-            }
-            $caller = new self();
-            $caller->name = $name;
-            $caller->args = $frame['args'] ?? [];
-            $caller->object = $frame['object'] ?? null;
-            $caller->file = $file;
-            return $caller;
-        }
-        return null;
+        return \strncmp($this->file, $core, \strlen($core)) === 0;
     }
 }

@@ -50,7 +50,7 @@ final class Dependencies
     public static function optionTags(Reads $reads): array
     {
         $names = array_intersect_key(self::FIRST_HINTS, $reads->values) + array_reverse($reads->values, true);
-        return preg_filter('/^(?!_|\*|cache:|table:|widget-kinds$|purge_sidecar_)/', 'option:', array_keys($names));
+        return preg_filter('/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_)/', 'option:', array_keys($names));
     }
 
     /**

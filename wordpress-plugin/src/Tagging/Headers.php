@@ -38,15 +38,24 @@ final class Headers
         return $this->maxTags;
     }
 
-    /** @param string[] $tags Without the site's prefix. */
-    public function fit(array $tags): bool
+    /**
+     * @param string[] $tags Without the site's prefix.
+     * @return int How many of them fit, counted from the first.
+     */
+    public function roomFor(array $tags): int
     {
-        $bytes = 0;
-        $text = strlen(implode('', $tags)) + count($tags) * strlen($this->prefix);
+        [$left, $perTag] = [$this->maxBytes, 0];
         foreach ($this->formats as $name => [$separator, $end]) {
-            $bytes += strlen("$name: $end$end\r\n") + $text + count($tags) * strlen($separator);
+            $left -= strlen("$name: $end$end\r\n");
+            $perTag += strlen($this->prefix . $separator);
         }
-        return count($tags) <= $this->maxTags && $bytes <= $this->maxBytes;
+        foreach ($tags as $count => $tag) {
+            $left -= $perTag + \count($this->formats) * \strlen($tag);
+            if ($left < 0 || $count === $this->maxTags) {
+                return $count;
+            }
+        }
+        return count($tags);
     }
 
     /**

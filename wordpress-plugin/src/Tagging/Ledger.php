@@ -11,7 +11,7 @@ namespace PurgeSidecar\Tagging;
  * carries the profile's tag. Interests are the meta keys, and the kinds of hidden post, that any response has read.
  * A write to a name that is in neither evicts nothing.
  *
- * The rows are read and written with SQL: an object cache could lose one of two writes made at the same time.
+ * The rows are written, and read for a write's sake, with SQL: an object cache could lose an entry.
  */
 final class Ledger
 {
@@ -26,7 +26,7 @@ final class Ledger
     private const INTERESTS_ROW = 'purge_sidecar_interests1';
 
     private const MAX_PROFILES = 1000;
-    private const MAX_INTEREST_BYTES = 256 * 1024;
+    private const MAX_INTEREST_BYTES = 64 * 1024;
 
     /** Numbers and digests are left out of names, so that a name made for each post does not fill the ledger. */
     private const VARYING = '/[0-9a-f]{12,}|\d+|[^!-~]+/';
@@ -41,6 +41,11 @@ final class Ledger
         return (string) preg_replace(self::VARYING, '#', $name);
     }
 
+    public static function themeMod(string $key): string
+    {
+        return "theme-mod:$key";
+    }
+
     public static function metaKey(string $kind, string $key): string
     {
         return "$kind-meta:" . self::pattern($key);
@@ -53,19 +58,15 @@ final class Ledger
      */
     public function remember(array $values, array $interests): string
     {
-        global $wpdb;
         $names = array_keys(array_flip(preg_replace(self::VARYING, '#', $values)));
         sort($names, SORT_STRING);
         $profile = "\n" . implode("\n", $names) . "\n";
         $id = substr(md5($profile), 0, 10);
-        $rows = array_column(Database::query($wpdb->prepare(
-            "SELECT option_name, option_value FROM $wpdb->options WHERE option_name IN (%s, %s)",
-            self::PROFILE_ROW . $id,
-            self::INTERESTS_ROW
-        )), 'option_value', 'option_name');
-        $this->interests = $rows[self::INTERESTS_ROW] ?? '';
-        $this->addInterests($interests);
-        return isset($rows[self::PROFILE_ROW . $id]) ? $id : $this->addProfile($id, $profile);
+        if (strpos(self::autoloaded(), "\nprofile:$id\n") === false) {
+            $id = $this->addProfile($id, $profile);
+        }
+        $this->addInterests([...$interests, "profile:$id"]);
+        return $id;
     }
 
     /** @return string[] The ids of the profiles that hold this name. */
@@ -102,36 +103,51 @@ final class Ledger
     /** @param string[] $interests */
     public function addInterests(array $interests): void
     {
-        $new = array_filter(array_unique($interests), fn(string $name): bool => !$this->hasInterest($name));
-        if ($new) {
+        $known = array_flip(explode("\n", self::autoloaded()));
+        $unknown = array_keys(array_diff_key(array_flip($interests), $known));
+        if (!$unknown || isset($known[self::ALL])) {
+            return;
+        }
+        if ($new = array_filter($unknown, fn(string $name): bool => !$this->hasInterest($name))) {
             $full = strlen((string) $this->interests) > self::MAX_INTEREST_BYTES;
             $lines = "\n" . ($full ? self::ALL : implode("\n", $new)) . "\n";
-            $this->insert(self::INTERESTS_ROW, $lines, 'CONCAT(option_value, VALUES(option_value))');
+            $this->insert(self::INTERESTS_ROW, $lines, 'yes', 'CONCAT(option_value, VALUES(option_value))');
         }
+        if (wp_using_ext_object_cache()) {
+            wp_cache_delete('alloptions', 'options');
+        }
+    }
+
+    /** The interests as this request loaded them: possibly fewer than there are, but they cost no query. */
+    private static function autoloaded(): string
+    {
+        return (string) (wp_load_alloptions()[self::INTERESTS_ROW] ?? '');
     }
 
     private function addProfile(string $id, string $profile): string
     {
         global $wpdb;
-        $count = Database::query($wpdb->prepare(
-            "SELECT COUNT(*) AS n FROM $wpdb->options WHERE option_name LIKE %s",
+        [['total' => $total, 'present' => $present]] = Database::query($wpdb->prepare(
+            "SELECT COUNT(*) AS total, SUM(option_name = %s) AS present FROM $wpdb->options WHERE option_name LIKE %s",
+            self::PROFILE_ROW . $id,
             $wpdb->esc_like(self::PROFILE_ROW) . '%'
-        ))[0]['n'];
-        if ($count >= self::MAX_PROFILES) {
-            [$id, $profile] = ['all', "\n" . self::ALL . "\n"];
+        ));
+        if (!$present) {
+            [$id, $profile] = $total < self::MAX_PROFILES ? [$id, $profile] : ['all', "\n" . self::ALL . "\n"];
+            $this->insert(self::PROFILE_ROW . $id, $profile, 'no', 'option_value');
         }
-        $this->insert(self::PROFILE_ROW . $id, $profile, 'option_value');
         return $id;
     }
 
-    private function insert(string $row, string $value, string $ifPresent): void
+    private function insert(string $row, string $value, string $autoload, string $ifPresent): void
     {
         global $wpdb;
         Database::query($wpdb->prepare(
-            "INSERT INTO $wpdb->options (option_name, option_value, autoload) VALUES (%s, %s, 'no')
+            "INSERT INTO $wpdb->options (option_name, option_value, autoload) VALUES (%s, %s, %s)
              ON DUPLICATE KEY UPDATE option_value = $ifPresent",
             $row,
-            $value
+            $value,
+            $autoload
         ));
     }
 }

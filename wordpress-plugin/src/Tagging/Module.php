@@ -14,7 +14,6 @@ final class Module
     public static function register(Settings $settings): void
     {
         require_once __DIR__ . '/functions.php';
-        self::loadFirst();
         // In the request that activates the plugin, the response is under way already.
         if (!Request::mayBeCacheable() || did_action('plugins_loaded')) {
             return;
@@ -24,8 +23,8 @@ final class Module
         new Observers\PostQueries($recorder);
         new Observers\PostLists($recorder);
         new Observers\Terms($recorder);
-        new Observers\Options($recorder);
         new Observers\Queries($recorder);
+        Observers\Widgets::observe($recorder, new Observers\Options($recorder));
         Observers\Comments::observe($recorder);
         Observers\Meta::observe($recorder);
         new Response($settings, $recorder, $caches);
@@ -52,14 +51,5 @@ final class Module
             unset($_SERVER['HTTP_IF_NONE_MATCH'], $_SERVER['HTTP_IF_MODIFIED_SINCE']);
         }
         return $queryVars;
-    }
-
-    /** Plugins read options as they load, so this one must be watching by then. */
-    private static function loadFirst(): void
-    {
-        add_filter('pre_update_option_active_plugins', static function ($plugins) {
-            $own = preg_grep('~^' . preg_quote(basename(dirname(__DIR__, 2)), '~') . '/~', (array) $plugins);
-            return $own ? array_values($own + $plugins) : $plugins;
-        });
     }
 }

@@ -13,13 +13,17 @@ final class Tag
     /** Purged by every change on every blog: the tag of a response whose reads are not known. */
     public const ANY = 'any';
 
+    private const OUTSIDE_ALPHABET = '/[^a-z0-9_:-]/';
     private const MAX_LENGTH = 128;
     private const DIGEST_LENGTH = 8;
 
     public static function from(string $name): string
     {
+        if (\strlen($name) <= self::MAX_LENGTH && !\preg_match(self::OUTSIDE_ALPHABET, $name)) {
+            return $name;
+        }
         $tag = (string) preg_replace_callback(
-            '/[^a-z0-9_:-]/',
+            self::OUTSIDE_ALPHABET,
             static fn(array $byte): string => $byte[0] >= 'A' && $byte[0] <= 'Z'
                 ? chr(ord($byte[0]) + 32)
                 : '_' . bin2hex($byte[0]),

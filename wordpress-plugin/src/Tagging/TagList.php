@@ -42,9 +42,7 @@ final class TagList
                 $this->pinned[$chain[0]] = true;
             }
         }
-        foreach (array_slice($hints, 0, $this->headers->maxTags()) as $hint) {
-            $this->hints[] = $scope . Tag::from($hint);
-        }
+        array_push($this->hints, ...preg_filter('/^/', $scope, $hints));
     }
 
     /** For a response that may have read anything. */
@@ -57,16 +55,18 @@ final class TagList
     public function fit(): array
     {
         $chains = array_intersect_key($this->chains, $this->pinned) + $this->chains;
-        $fits = fn(array $tags): bool => count($tags) <= $this->headers->maxTags()
-            && $this->headers->fit($this->complete($tags));
-        $tags = $this->complete(Budget::fold($chains, $this->pinned, $fits));
-        foreach (array_diff($this->hints, $tags) as $hint) {
-            if (!$this->headers->fit([...$tags, $hint])) {
-                break;
-            }
-            $tags[] = $hint;
+        $tags = [];
+        $fits = function (array $folded) use (&$tags): bool {
+            $tags = count($folded) > $this->headers->maxTags() ? [] : $this->complete($folded);
+            return $tags && $this->headers->roomFor($tags) === count($tags);
+        };
+        $folded = Budget::fold($chains, $this->pinned, $fits);
+        if ($folded === [Tag::ANY] && !$fits($folded)) {
+            return [Tag::SITE, Tag::ANY];
         }
-        return $this->headers->fit($tags) ? $tags : [Tag::SITE, Tag::ANY];
+        $hints = array_slice($this->hints, 0, $this->headers->maxTags() - count($tags));
+        $tags = array_values(array_unique([...$tags, ...array_map([Tag::class, 'from'], $hints)]));
+        return array_slice($tags, 0, $this->headers->roomFor($tags));
     }
 
     /**
@@ -76,10 +76,12 @@ final class TagList
     private function complete(array $tags): array
     {
         $implied = [];
+        $scoped = is_multisite();
         foreach ($tags as $tag) {
-            $scope = is_multisite() && $tag !== Tag::ANY ? strtok($tag, ':') . ':' : '';
-            foreach ([Tag::SITE, ...Tags::umbrellas(substr($tag, strlen($scope)))] as $name) {
-                $implied[] = $scope . $name;
+            $scope = $scoped && $tag !== Tag::ANY ? strtok($tag, ':') . ':' : '';
+            $implied[] = $scope . Tag::SITE;
+            foreach (Tags::umbrellas(\substr($tag, \strlen($scope))) as $umbrella) {
+                $implied[] = $scope . $umbrella;
             }
         }
         return array_values(array_unique([...$this->always, ...$tags, ...$implied]));

@@ -47,18 +47,14 @@ final class Caches
     /** @param int|string $key */
     public function read($key, string $group): void
     {
-        if ($group === 'posts' && is_int($key)) {
+        if ($group === 'posts' && \is_int($key)) {
             $this->posts->loaded($key);
-        } elseif ($group === 'terms' && is_int($key)) {
-            return;
-        } elseif (substr($group, -14) === '_relationships') {
+        } elseif (\substr($group, -14) === '_relationships') {
             $this->posts->termsRead((int) $key);
         } elseif ($key === 'last_changed' && in_array($group, ['posts', 'terms', 'comment', 'users', 'sites'], true)) {
             $this->cachedQuery($group);
         } elseif ($group === self::PROBE_GROUP) {
             $this->probed = true;
-        } elseif ($group === 'site-options') {
-            $this->networkOption((string) $key);
         } elseif ($name = CacheKeys::valueName($key, $group)) {
             $this->pluginValue($name, $group);
         } else {
@@ -75,22 +71,12 @@ final class Caches
         }
     }
 
-    /** The network keeps its interests in the main site's ledger. */
-    private function networkOption(string $key): void
-    {
-        [, $name] = explode(':', $key, 2) + ['', ''];
-        $name = $name === 'notoptions' ? Caller::beyond([])->args[1] ?? '' : $name;
-        if (is_multisite() && is_string($name)) {
-            $this->recorder->networkInterests["network:$name"] = true;
-        }
-    }
-
     private function cachedQuery(string $group): void
     {
         $reads = $this->recorder->reads;
         $caller = Caller::beyond(['wp_cache_get_last_changed' => true]);
         if ($caller->name === 'get_page_by_path') {
-            $this->posts->soughtByPath((array) ($caller->args[2] ?? 'page'));
+            $this->posts->soughtByPath();
         } elseif ($group === 'sites') {
             $this->recorder->networkInterests['network:sites'] = true;
         } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {

@@ -86,7 +86,7 @@ final class PostQueries
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
-        $shown = !self::onlyLinks(Caller::beyond(self::RUNNERS));
+        $shown = !self::onlyLinks(Caller::beyond(self::RUNNERS, true));
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 

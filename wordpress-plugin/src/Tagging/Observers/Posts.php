@@ -64,15 +64,15 @@ final class Posts
         }
     }
 
-    /** @param string[] $types */
-    public function soughtByPath(array $types): void
+    public function soughtByPath(): void
     {
         // The main query's page is recorded if it is found, and the response is unresolved if not.
-        $caller = Caller::beyond(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
+        $caller = Caller::beyond(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true], true);
         if ($caller->name === 'WP::parse_request' || $caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
             return;
         }
-        array_map([$this->recorder->reads, 'seekSlug'], $types);
+        $types = Caller::beyond(['wp_cache_get_last_changed' => true], true)->args[2] ?? 'page';
+        array_map([$this->recorder->reads, 'seekSlug'], (array) $types);
     }
 
     private function recordFor(Caller $caller, int $id): void

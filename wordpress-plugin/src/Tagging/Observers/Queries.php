@@ -13,6 +13,7 @@ use PurgeSidecar\Tagging\Sql;
 /** Records user queries, and all SQL that no other observer accounts for. */
 final class Queries
 {
+    private const READ = '~^(?:[\s(]|/\*.*?\*/)*(?:SELECT|WITH)\b~is';
     private const DATABASE = ['query', 'get_results', 'get_row', 'get_col', 'get_var'];
 
     private const OBSERVED_ELSEWHERE = [
@@ -57,11 +58,12 @@ final class Queries
      */
     public function sent($statement)
     {
-        if (!Database::$busy && preg_match('~^(?:[\s(]|/\*.*?\*/)*(?:SELECT|WITH)\b~is', (string) $statement)) {
+        if (!Database::$busy && preg_match(self::READ, (string) $statement)) {
             $caller = Caller::beyond($this->databaseMethods);
             if ($caller->name === 'WP_User::get_data_by') {
                 // If there is such a user, they are recorded when they are loaded.
-                $this->recorder->defer(fn() => \WP_User::get_data_by(...$caller->args) || $this->record($statement));
+                $lookup = Caller::beyond($this->databaseMethods, true)->args;
+                $this->recorder->defer(fn() => \WP_User::get_data_by(...$lookup) || $this->record($statement));
             } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {
                 $this->record((string) $statement);
             }

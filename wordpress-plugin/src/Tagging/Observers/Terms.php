@@ -32,11 +32,19 @@ final class Terms
 
     private Recorder $recorder;
 
+    /** While WordPress loads the terms of a list of posts, to have them at hand. */
+    private bool $preloading = false;
+
     public function __construct(Recorder $recorder)
     {
         $this->recorder = $recorder;
         add_filter('get_term', [$this, 'loaded']);
         add_filter('terms_pre_query', [$this, 'queried'], PHP_INT_MAX, 2);
+        add_filter('get_object_terms', function ($terms) {
+            $this->preloading = false;
+            return $terms;
+        }, PHP_INT_MIN);
+        add_action('metadata_lazyloader_queued_objects', fn() => $this->preloading = false);
     }
 
     /**
@@ -45,16 +53,20 @@ final class Terms
      */
     public function loaded($term)
     {
-        if (!$term instanceof \WP_Term || isset(self::INTERNAL_TAXONOMIES[$term->taxonomy])) {
+        if ($this->preloading || !$term instanceof \WP_Term || isset(self::INTERNAL_TAXONOMIES[$term->taxonomy])) {
             return $term;
         }
         $reads = $this->recorder->reads;
         $caller = Caller::beyond(self::GETTERS);
-        if (!isset(self::LOADERS[$caller->name])) {
+        if (isset(self::LOADERS[$caller->name])) {
+            $this->preloading = $caller->name === 'wp_queue_posts_for_term_meta_lazyload';
+            return $term;
+        }
+        if (!isset($reads->chains["term:$term->term_id"])) {
             $reads->add(Tags::term((int) $term->term_id, $term->taxonomy));
-            if (!$caller->isCore() || $caller->object instanceof \WP_REST_Terms_Controller) {
-                $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $term->taxonomy));
-            }
+        }
+        if (!$caller->isCore() || \strncmp($caller->name, 'WP_REST_Terms_Controller', 24) === 0) {
+            $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $term->taxonomy));
         }
         return $term;
     }
@@ -67,13 +79,16 @@ final class Terms
     {
         $vars = $query->query_vars;
         $taxonomies = array_diff($vars['taxonomy'] ?: [Tags::ANY_KIND], array_keys(self::INTERNAL_TAXONOMIES));
+        if (!$taxonomies) {
+            return $terms;
+        }
         $caller = Caller::beyond(self::GETTERS);
-        if (!$taxonomies || isset(self::LOADERS[$caller->name])) {
+        if (isset(self::LOADERS[$caller->name])) {
+            $this->preloading = $caller->name === 'update_object_term_cache';
             return $terms;
         }
         $reads = $this->recorder->reads;
-        $known = ['terms', 'term_taxonomy', 'term_relationships'];
-        $this->recorder->guard(fn() => Select::record($this->recorder, new Sql((string) $query->request), $known));
+        $this->recordJoins((string) $query->request);
         $recordList = static function () use ($reads, $taxonomies, $vars, $caller): void {
             foreach ($taxonomies as $taxonomy) {
                 $reads->add(Tags::terms($taxonomy));
@@ -94,6 +109,15 @@ final class Terms
         return $terms;
     }
 
+    /** Term meta, and whatever a filter has brought in. */
+    private function recordJoins(string $request): void
+    {
+        if (preg_match('/\b(?:FROM|JOIN)\s+(?!\w*(?:terms|term_taxonomy|term_relationships)\s+AS\b)/i', $request)) {
+            $known = ['terms', 'term_taxonomy', 'term_relationships'];
+            $this->recorder->guard(fn() => Select::record($this->recorder, new Sql($request), $known));
+        }
+    }
+
     /** @param array<string, mixed> $vars */
     private static function countSought(array $vars): int
     {
@@ -110,7 +134,7 @@ final class Terms
     {
         $namesOnly = in_array($caller->name, ['wp_list_categories', 'wp_dropdown_categories'], true)
             ? empty($vars['show_count']) && empty($vars['walker'])
-            : $caller->object instanceof \WP_Sitemaps_Taxonomies || $caller->name === 'wp_count_terms';
+            : strpos($caller->name, 'WP_Sitemaps_Taxonomies') === 0 || $caller->name === 'wp_count_terms';
         return !$namesOnly || $vars['orderby'] === 'count';
     }
 }

@@ -1,0 +1,47 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Tagging\Observers;
+
+use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Ledger;
+use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Tags;
+
+/** Records widget areas, in place of the options that hold the widgets of every area. */
+final class Widgets
+{
+    private const BY_AREA = ['is_active_sidebar', 'dynamic_sidebar', 'is_active_widget'];
+
+    public static function observe(Recorder $recorder, Options $options): void
+    {
+        foreach (['is_active_sidebar', 'dynamic_sidebar_has_widgets'] as $filter) {
+            add_filter($filter, static function ($active, $area) use ($recorder) {
+                $recorder->reads->add(Tags::widgetArea((string) $area));
+                return $active;
+            }, 10, 2);
+        }
+        // An active widget may add its styles to every page, whichever area it is in.
+        add_action('wp_head', static fn() => $recorder->reads->values[Ledger::WIDGET_KINDS] = true);
+
+        add_action('widgets_init', static function () use ($options): void {
+            array_map([$options, 'discountSoFar'], array_column($GLOBALS['wp_widget_factory']->widgets, 'option_name'));
+        }, PHP_INT_MAX);
+        add_action('dynamic_sidebar', static function ($widget) use ($options): void {
+            $object = is_array($widget['callback']) ? $widget['callback'][0] : null;
+            if ($object instanceof \WP_Widget) {
+                $options->discount($object->option_name);
+            }
+        });
+
+        // WordPress reads this option once and keeps it, so its uses are seen by the filter instead.
+        $options->discountUnless('sidebars_widgets', static fn() => !Caller::beyond(['get_option' => true])->isCore());
+        add_filter('sidebars_widgets', static function ($placement) use ($recorder) {
+            if (!in_array(Caller::beyond(['wp_get_sidebars_widgets' => true])->name, self::BY_AREA, true)) {
+                $recorder->reads->values['sidebars_widgets'] = true;
+            }
+            return $placement;
+        });
+    }
+}
