@@ -96,6 +96,28 @@ it("says by a purge's ticket when every target has confirmed it, whatever came l
   expect(await progress('junk')).toMatchObject({ field: 'ticket' });
 });
 
+it.each([
+  [
+    'waits for its quota',
+    { limits: [{ name: 'hourly', kinds: ['global'], type: 'window', requests: 1, perMs: 3_600_000 }] },
+  ],
+  ['is told to wait', {}],
+])('confirms a later ticket while a global %s', async (_name, abilities) => {
+  const edge = scriptedTarget(abilities);
+  const sidecar = await start([site({ edge })]);
+  const stateOf = async (purge) => {
+    const { ticket } = await (await sidecar.purge(purge)).json();
+    return async () => (await (await sidecar.admin(`/api/v1/progress?ticket=${ticket}`)).json()).state;
+  };
+  await expect.poll(await stateOf({ global: true })).toBe('confirmed');
+  edge.answer = ({ kind }) => (kind === 'global' ? { result: 'throttled', waitMs: 3_000_000, message: 'later' } : DONE);
+  const waiting = await stateOf({ global: true, tags: ['a'] });
+  await expect.poll(edge.items).toContain('a');
+
+  await expect.poll(await stateOf({ tags: ['b'] })).toBe('confirmed');
+  expect([await waiting(), await (await stateOf({ global: true }))()]).toEqual(['waiting', 'waiting']);
+});
+
 it('explains an event without purging it', async () => {
   const edge = scriptedTarget();
   const sidecar = await start([site({ edge }, { tagPrefix: 'shop' })]);
