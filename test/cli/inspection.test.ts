@@ -36,6 +36,15 @@ test('status and log show what went out, and why the rest did not', async () => 
   });
 });
 
+test('status fails for a rejected item, also when the health says something else', async () => {
+  const { edge, sidecar, command } = await startWithEdge();
+  edge.fault = () => ({ status: 400 });
+  await sidecar.purge({ tags: ['bad'] });
+  await sidecar.drained();
+  await sidecar.admin('/api/v1/targets/default/worker/pause', {});
+  expect(await command('status')).toMatchObject({ status: 1, stdout: expect.stringMatching(/paused.*rejected bad/s) });
+});
+
 test('control characters are spelt out, and JSON keeps its value', () => {
   const text = 'a\x1b[2J\x9b\u202e\r\x7f';
   expect(printable(text)).toBe(String.raw`a\u001b[2J\u009b\u202e\u000d\u007f`);

@@ -16,7 +16,9 @@ export async function run(args: string[]): Promise<ExitCode> {
   const status = await new Client(values.sidecar).call<StatusAnswer>('/api/v1/status');
   if (values.json) printJson(status);
   else printLines(describe(status));
-  const failing = status.targets.some(({ health }) => ['blocked', 'retrying', 'rejected'].includes(health));
+  const failing = status.targets.some(
+    ({ health, rejected }) => health === 'blocked' || health === 'retrying' || rejected.length > 0,
+  );
   return failing ? EXIT.failed : EXIT.ok;
 }
 
