@@ -48,7 +48,8 @@ describe.each(reads)('a page that read $read', ({ chain, purgedBy }) => {
 
   it('is still purged once its tag is folded', () => {
     // Nothing folded can stand for a post or term that no page has read.
-    const ofSomethingNew = ({ changed, unread }) => (unread || changed?.includes('created')) && /^(post|term):/.test(chain[0]);
+    const ofSomethingNew = ({ changed, unread }) =>
+      (unread || changed?.includes('created')) && /^(post|term):/.test(chain[0]);
     for (const { event } of purging.filter(({ event }) => !ofSomethingNew(event))) {
       expect(purges(event)).toEqual(expect.arrayContaining([...chain, 'any']));
     }

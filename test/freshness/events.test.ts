@@ -33,12 +33,25 @@ it('spares the pages that only link to a post when its body changes', async () =
 });
 
 it('lets a query for posts of any status cost the other pages nothing', async () => {
-  site.wp.addMuPlugin('sloppy', `add_action('wp_footer', fn() => isset($_GET['sloppy']) && print(
-    $GLOBALS['wpdb']->get_var("SELECT MAX(post_title) FROM wp_posts WHERE post_type = 'post'")));`);
+  site.wp.addMuPlugin(
+    'sloppy',
+    `add_action('wp_footer', fn() => isset($_GET['sloppy']) && print(
+    $GLOBALS['wpdb']->get_var("SELECT MAX(post_title) FROM wp_posts WHERE post_type = 'post'")));`,
+  );
   const [sloppy, search] = [await visit(site.wp, '/entry-201/?sloppy'), await visit(site.wp, '/?s=body')];
   const { tags } = purgedBy(await eventsOf(`wp_update_post(['ID' => 150, 'post_title' => 'Zulu']);`));
   expect(sloppy.tags.filter((tag) => tags.includes(tag))).toEqual(['posts:post:hidden']);
   expect(search.tags.filter((tag) => tags.includes(tag))).toEqual([]);
+});
+
+it('purges a page made from a transient when its plugin deletes that, even if it has already gone', async () => {
+  await visit(site.wp, '/probe/transient');
+  const page = await visit(site.wp, '/probe/transient');
+  expect(await eventsOf(`wp_update_post(['ID' => 151, 'post_content' => 'Draft']);`)).not.toContainEqual(
+    expect.objectContaining({ type: 'data' }),
+  );
+  const { tags } = purgedBy(await eventsOf(`wp_update_post(['ID' => 123, 'post_title' => 'Renamed']);`));
+  expect(page.tags.filter((tag) => tags.includes(tag))).toEqual([expect.stringMatching(/^options:/)]);
 });
 
 it('leaves the id and row count of a write as they were', async () => {
@@ -51,7 +64,7 @@ it('leaves the id and row count of a write as they were', async () => {
 });
 
 it('purges nothing for a write that is rolled back', async () => {
-  const code = `$wpdb->query('START TRANSACTION'); wp_trash_post(104); $wpdb->query('ROLLBACK');`;
+  const code = `$wpdb->query('START TRANSACTION'); set_post_thumbnail(104, 301); $wpdb->query('ROLLBACK');`;
   expect(await eventsOf(code)).toEqual([]);
 });
 

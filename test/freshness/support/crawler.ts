@@ -8,6 +8,12 @@ import type { WordPress, WordPressOptions } from '../../support/wordpress.ts';
 
 const HERE = new URL('.', import.meta.url).pathname;
 
+interface Edit {
+  group: string;
+  name: string;
+  n: number;
+}
+
 const PATHS = [
   ...['/', '/page/2/', '/entry-102/', '/entry-104/', '/entry-110/', '/entry-120/', '/moved-0/', '/zebra-0/', '/?p=150'],
   ...['/entry-201/entry-202/entry-203/', '/entry-205/', '/category/news/', '/tag/red/', '/tag/fresh/', '/author/ann/'],
@@ -72,25 +78,31 @@ export function useFilledSite(options: WordPressOptions & { objectCache?: boolea
     cached = await crawl();
   }
 
-  /** Makes edits in one request, and says which of the kept pages they changed and which they purged. */
-  async function edit(...edits: { group: string; name: string; n: number }[]) {
+  async function eventsOf(...edits: Edit[]) {
     site.sidecar.reset();
     await fixture('foreach ($args as $edit) Fixture\\edits($edit["n"])[$edit["group"]][$edit["name"]]();', edits);
-    const events = site.sidecar.events();
+    return site.sidecar.events();
+  }
+
+  /** Makes edits in one request, and says which of the kept pages they changed and which they purged. */
+  async function edit(...edits: Edit[]) {
+    const events = await eventsOf(...edits);
     const { tags } = purgedBy(events);
     const fresh = await crawl();
     const changed = paths.filter((path) => fresh.get(path).content !== cached.get(path).content);
     const purged = paths.filter((path) => cached.get(path).tags.some((tag) => tags.includes(tag)));
     const stale = changed.filter((path) => !purged.includes(path));
-    const why = stale.map((path) => `${path} has ${cached.get(path).tags.join(' ').split(' option:')[0]}; purged were ${tags.join(' ')}`);
+    const why = stale.map(
+      (path) => `${path} has ${cached.get(path).tags.join(' ').split(' option:')[0]}; purged were ${tags.join(' ')}`,
+    );
     for (const path of new Set([...changed, ...purged])) {
       // With an object cache, the render that an edge keeps may be one that never reached the database.
       cached.set(path, options.objectCache ? await visit(site.wp, path) : fresh.get(path));
     }
     const needless = purged.filter((path) => !changed.includes(path));
-    return { events, changed, needless, stale: why, whileViewing: site.sidecar.events().slice(events.length) };
+    return { changed, needless, stale: why, whileViewing: site.sidecar.events().slice(events.length) };
   }
 
   const editNames = (group: string): Promise<string[]> => fixture(`return array_keys(Fixture\\edits(0)['${group}']);`);
-  return Object.assign(site, { paths, crawl, fillCache, edit, editNames });
+  return Object.assign(site, { paths, crawl, fillCache, eventsOf, edit, editNames });
 }

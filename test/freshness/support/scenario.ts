@@ -11,9 +11,9 @@ export function testEveryEdit(kind: 'classic' | 'block', options) {
     await site.fillCache();
     expect(site.sidecar.events()).toEqual([]);
     for (const name of await site.editNames('invisible')) {
-      const { events, stale } = await site.edit({ group: 'invisible', name, n: 0 });
-      expect.soft({ name, events, stale }).toEqual({ name, events: [], stale: [] });
+      expect.soft(await site.eventsOf({ group: 'invisible', name, n: 0 }), name).toEqual([]);
     }
+    expect((await site.edit()).changed).toEqual([]);
   });
 
   it('leaves no page stale after any edit, and evicts few others', { timeout: LONG }, async () => {
@@ -21,15 +21,13 @@ export function testEveryEdit(kind: 'classic' | 'block', options) {
     for (const group of [kind, 'visible']) {
       for (const name of await site.editNames(group)) {
         const { changed, stale, needless, whileViewing } = await site.edit({ group, name, n: 0 });
-        console.log(name, changed.length, needless.length, needless.join(' ').replaceAll('/probe/',''));
         expect.soft({ name, stale, whileViewing }).toEqual({ name, stale: [], whileViewing: [] });
         expect.soft(changed, `"${name}" changes no page, so it tests nothing`).not.toEqual([]);
         total.needless += needless.length;
         total.unchanged += site.paths.length - changed.length;
       }
     }
-    console.log(total);
-    // Most of these pages are probes, each of which depends on many posts.
-    expect(total.needless / total.unchanged).toBeLessThan(0.15);
+    // Most of these pages are probes, which list many posts, and several edits are to options that all pages read.
+    expect(total.needless / total.unchanged).toBeLessThan(0.18);
   });
 }

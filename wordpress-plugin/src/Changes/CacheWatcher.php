@@ -6,6 +6,7 @@ namespace PurgeSidecar\Changes;
 
 use PurgeSidecar\Tagging\CacheKeys;
 use PurgeSidecar\Tagging\CacheProxy;
+use PurgeSidecar\Tagging\Caller;
 
 /** Notes changes to what themes and plugins cache: transients, and entries in a persistent object cache. */
 final class CacheWatcher
@@ -15,7 +16,12 @@ final class CacheWatcher
 
     private Batch $batch;
     private bool $watching = false;
-    private bool $savingDraft = false;
+
+    /** @var array<int, bool> The posts being saved → whether each is only a draft or a revision. */
+    private array $saving = [];
+
+    /** @var array<string, int> Action → how many of its runs have been seen. */
+    private array $counted = [];
 
     /** @var array<string, true> Entries that were not there: to store one then is to fill the cache, not to change it. */
     private array $misses = [];
@@ -24,22 +30,43 @@ final class CacheWatcher
     {
         $this->batch = $batch;
         add_action('transition_post_status', function ($new, $old, $post): void {
-            $this->savingDraft = $post->post_type === 'revision' || !array_diff([$new, $old], self::UNPUBLISHED);
+            $this->noteDeletedTransients();
+            if (Caller::within('wp_insert_post')) {
+                $isDraft = $post->post_type === 'revision' || !array_diff([$new, $old], self::UNPUBLISHED);
+                $this->saving[(int) $post->ID] = $isDraft;
+            }
         }, PHP_INT_MIN, 3);
-        add_action('wp_insert_post', fn() => $this->savingDraft = false, PHP_INT_MAX);
+        add_action('wp_insert_post', function ($id): void {
+            $this->noteDeletedTransients();
+            unset($this->saving[(int) $id]);
+        }, PHP_INT_MAX);
+        add_action('switch_blog', fn($new, $old) => $this->noteDeletedTransients((int) $old), PHP_INT_MIN, 2);
         // Without a persistent cache, transients are rows of the options table, and are seen there.
         if (wp_using_ext_object_cache()) {
             $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted_transient' : 'set_transient';
-            foreach ([$set, 'deleted_transient'] as $hook) {
-                add_action($hook, fn($name) => $this->note("_transient_$name"));
-            }
+            add_action($set, fn($name) => $this->note("_transient_$name"));
         }
     }
 
     /** Many plugins empty their caches at every save. After a draft's, they fill again with what they held. */
     public function isEmptiedInVain(string $name): bool
     {
-        return $this->savingDraft && preg_match('/^(_transient_|cache:)/', $name);
+        return $this->saving && !in_array(false, $this->saving, true) && preg_match('/^(_transient_|cache:)/', $name);
+    }
+
+    /**
+     * Pages outlive the transients that they were made from, so a deletion counts even when it finds nothing.
+     * Its only trace then is an action named after the transient, which WordPress counts in `$wp_actions`.
+     */
+    public function noteDeletedTransients(?int $blog = null): void
+    {
+        global $wp_actions;
+        foreach (preg_grep('/^delete_transient_/', array_keys($wp_actions)) ?: [] as $action) {
+            if ($wp_actions[$action] !== ($this->counted[$action] ?? 0)) {
+                $this->counted[$action] = $wp_actions[$action];
+                $this->note(substr($action, strlen('delete')), $blog);
+            }
+        }
     }
 
     /** Not before the first write: a cache plugin's own screens need to find their class in `$wp_object_cache`. */
@@ -63,10 +90,10 @@ final class CacheWatcher
         });
     }
 
-    private function note(string $name): void
+    private function note(string $name, ?int $blog = null): void
     {
         if (!Visibility::isBookkeeping($name) && !$this->isEmptiedInVain($name)) {
-            $this->batch->journal()->noteValue($name);
+            $this->batch->journal($blog)->noteValue($name);
         }
     }
 }

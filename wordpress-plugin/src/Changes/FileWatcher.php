@@ -20,7 +20,7 @@ final class FileWatcher
         });
         add_action('delete_attachment', fn($id) => $this->note((int) $id));
         foreach (['update_attached_file', 'wp_update_attachment_metadata'] as $filter) {
-            add_filter($filter, function ($value, $id) {
+            add_filter($filter, function ($value, $id = 0) {
                 (int) $id === $this->uploading || $this->note((int) $id);
                 return $value;
             }, 10, 2);

@@ -13,11 +13,13 @@ final class Module
     public static function register(Settings $settings, Outbox $outbox): void
     {
         $batch = new Batch($outbox, new PageView());
-        $statements = new SqlWatcher($batch, new CacheWatcher($batch));
+        $caches = new CacheWatcher($batch);
+        $statements = new SqlWatcher($batch, $caches);
         new FileWatcher($batch);
         new SiteWatcher($batch);
-        add_action('purge_sidecar_flush_changes', static function () use ($statements, $batch): void {
+        add_action('purge_sidecar_flush_changes', static function () use ($statements, $caches, $batch): void {
             $statements->noteInserted();
+            $caches->noteDeletedTransients();
             $batch->report();
         });
     }

@@ -56,12 +56,14 @@ final class CacheProxy
     private static function install(): self
     {
         global $wp_object_cache;
-        if (!$wp_object_cache instanceof self) {
-            $proxy = new self();
-            $proxy->purgeSidecarCache = $wp_object_cache ?? new \stdClass();
-            $wp_object_cache = $proxy;
+        if ($wp_object_cache instanceof self) {
+            return $wp_object_cache;
         }
-        return $wp_object_cache;
+        $proxy = new self();
+        if (is_object($wp_object_cache)) {
+            [$proxy->purgeSidecarCache, $wp_object_cache] = [$wp_object_cache, $proxy];
+        }
+        return $proxy;
     }
 
     /**

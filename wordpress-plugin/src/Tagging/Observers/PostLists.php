@@ -27,7 +27,10 @@ final class PostLists
     public function __construct(Recorder $recorder)
     {
         $this->recorder = $recorder;
-        add_filter('get_pages', [$this, 'pages'], PHP_INT_MIN, 2);
+        add_filter('get_pages', function ($pages, $args = []) {
+            $this->recorder->guard(fn() => $this->recordPages((array) $pages, (array) $args));
+            return $pages;
+        }, PHP_INT_MIN, 2);
         $this->keepClause('getarchives_where', 'where');
         add_filter('getarchives_join', [$this, 'archives'], PHP_INT_MAX, 2);
         foreach (['previous', 'next'] as $side) {
@@ -38,29 +41,27 @@ final class PostLists
     }
 
     /**
-     * @param mixed $pages
+     * @param \WP_Post[] $pages
      * @param array<string, mixed> $args
-     * @return mixed
      */
-    public function pages($pages, $args = [])
+    private function recordPages(array $pages, array $args): void
     {
         global $wpdb;
         $reads = $this->recorder->reads;
         $shown = !in_array(Caller::beyond(['get_pages' => true])->name, self::PAGE_LINK_LISTS, true)
             || !empty($args['walker']) || !empty($args['show_date']) || ($args['value_field'] ?? 'ID') !== 'ID';
-        foreach ((array) $pages as $page) {
+        foreach ($pages as $page) {
             $shown ? $reads->showPost((int) $page->ID) : $reads->linkPost((int) $page->ID);
         }
         $statuses = implode("', '", array_map('sanitize_key', wp_parse_list($args['post_status'] ?? 'publish')));
         $columns = preg_replace('/\b(author|modified)/', 'post_$1', (string) ($args['sort_column'] ?? ''));
-        $byMeta = "{$args['meta_key']}{$args['meta_value']}" !== '';
+        $byMeta = !empty($args['meta_key']) || ($args['meta_value'] ?? '') !== '';
         $this->record(
             "SELECT post_parent, $columns" . (empty($args['authors']) ? '' : ', post_author') . " FROM $wpdb->posts"
             . ($byMeta ? " JOIN $wpdb->postmeta" : '')
-            . $wpdb->prepare(" WHERE post_type = %s AND post_status IN ('$statuses')", $args['post_type'])
+            . $wpdb->prepare(" WHERE post_type = %s AND post_status IN ('$statuses')", $args['post_type'] ?? 'page')
             . (empty($args['meta_key']) ? '' : $wpdb->prepare(' AND meta_key = %s', $args['meta_key']))
         );
-        return $pages;
     }
 
     /**

@@ -40,8 +40,8 @@ final class PostQueries
     {
         $this->recorder = $recorder;
         add_filter('posts_pre_query', [$this, 'started'], PHP_INT_MAX, 2);
-        add_filter('posts_results', fn($posts, $query) => $this->collect($posts, $query, false), PHP_INT_MIN, 2);
-        add_filter('the_posts', fn($posts, $query) => $this->collect($posts, $query, true), PHP_INT_MAX, 2);
+        add_filter('posts_results', fn($posts, $of = null) => $this->collect($posts, $of, false), PHP_INT_MIN, 2);
+        add_filter('the_posts', fn($posts, $of = null) => $this->collect($posts, $of, true), PHP_INT_MAX, 2);
         // A query that suppresses filters, or asks only for ids, passes through neither.
         $recorder->defer(function (): void {
             foreach ($this->running as [$query]) {
@@ -103,7 +103,7 @@ final class PostQueries
         if ($type !== 'wp_template' && $type !== 'wp_template_part') {
             return false;
         }
-        $slugs = array_filter((array) $query->get('post_name__in'));
+        $slugs = array_map('strval', array_filter((array) $query->get('post_name__in')));
         foreach ($slugs as $slug) {
             $this->recorder->reads->add($type === 'wp_template' ? Tags::template($slug) : Tags::templatePart($slug));
         }

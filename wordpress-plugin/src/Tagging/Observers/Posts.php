@@ -41,7 +41,7 @@ final class Posts
     {
         $this->recorder = $recorder;
         // A post that was loaded for its link can still be handed to these.
-        add_action('the_post', fn($post) => $recorder->reads->showPost((int) $post->ID));
+        add_action('the_post', fn($post) => $this->passShowing(null, $post));
         add_filter('get_the_excerpt', function ($excerpt, $post = null) {
             return $this->passShowing($excerpt, $post);
         }, 10, 2);

@@ -17,7 +17,7 @@ final class Widgets
     public static function observe(Recorder $recorder, Options $options): void
     {
         foreach (['is_active_sidebar', 'dynamic_sidebar_has_widgets'] as $filter) {
-            add_filter($filter, static function ($active, $area) use ($recorder) {
+            add_filter($filter, static function ($active, $area = '') use ($recorder) {
                 $recorder->reads->add(Tags::widgetArea((string) $area));
                 return $active;
             }, 10, 2);
@@ -29,7 +29,7 @@ final class Widgets
             array_map([$options, 'discountSoFar'], array_column($GLOBALS['wp_widget_factory']->widgets, 'option_name'));
         }, PHP_INT_MAX);
         add_action('dynamic_sidebar', static function ($widget) use ($options): void {
-            $object = is_array($widget['callback']) ? $widget['callback'][0] : null;
+            $object = is_array($widget['callback'] ?? null) ? $widget['callback'][0] : null;
             if ($object instanceof \WP_Widget) {
                 $options->discount($object->option_name);
             }
