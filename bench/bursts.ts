@@ -13,7 +13,7 @@ const EDITS = 5;
 export async function burst(): Promise<Figure[]> {
   const { edge, sidecar, stop } = await startStack();
   const events = [1, 2, 3, 4, 5].flatMap(() => postEvents(1, 1000));
-  await sendAll(
+  const rate = await sendAll(
     sidecar.url,
     events.map((event) => signedWebhook([event])),
   );
@@ -25,7 +25,7 @@ export async function burst(): Promise<Figure[]> {
   const ratio = edge.attempts.length / fewest;
   return [
     {
-      measure: `Edge requests for ${whole(events.length)} webhooks about 1,000 posts`,
+      measure: `Edge requests for ${whole(events.length)} webhooks about 1,000 posts, sent in ${(events.length / rate).toFixed(1)} s`,
       result: `${ratio.toFixed(2)}× (${edge.attempts.length})`,
       baseline: `${fewest}, the fewest for ${whole(distinct)} tags`,
       must: { reach: '1.1×', met: ratio <= 1.1 },

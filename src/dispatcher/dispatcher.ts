@@ -5,6 +5,7 @@ import type { Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
 import type { RedisClient } from '../redis/connect.ts';
 import { type Store, TooFewReplicas } from '../redis/store.ts';
+import { carryOver } from './carry-over.ts';
 import type { Context, DispatchEvents } from './context.ts';
 import { History, keepsHistory } from './history.ts';
 import { GLOBAL } from './items.ts';
@@ -34,6 +35,7 @@ export class Dispatcher {
   readonly #context: Context;
   readonly #recorder: Recorder;
   readonly #senders: Senders;
+  #carriedOver = false;
 
   constructor(config: Config, parts: DispatcherParts) {
     const { store, audit, pageIndex, log, ownership } = parts;
@@ -116,22 +118,10 @@ export class Dispatcher {
     await this.#context.store.run(scripts.emptied, { key: lane.rules.key });
   }
 
-  /** Once, after a start: new settings may have mended what failed, or left work without a target. */
+  /** Once, after a start: new settings may have mended what failed. */
   async resume(): Promise<void> {
-    const { store, log } = this.#context;
     await this.#recorder.record();
     for (const lane of this.lanes) await this.retry(lane);
-    const current = this.lanes.map(({ rules }) => rules.key);
-    const former = (await store.use((redis) => redis.smembers(store.key('lanes')))).filter(
-      (key) => !current.includes(key),
-    );
-    for (const key of await store.run<string[]>(scripts.unattended, { keys: former })) {
-      log.warn(
-        `Purges are waiting for ${key.split(':').at(-1)}, which is not in the settings. They are sent if it returns.`,
-      );
-    }
-    // Only for the warning above, and a full Redis must not keep the sidecar from draining it.
-    await store.use((redis) => redis.sadd(store.key('lanes'), current)).catch(() => undefined);
   }
 
   /** Everything that is not set off by a request. To be called about once a second. */
@@ -142,6 +132,9 @@ export class Dispatcher {
       if (keepsHistory(site))
         await this.history.sweep(site, (changes) => this.#submitOwn({ site, changes, repeat: true }));
     }
+    // Here and not in `resume`, because a full Redis refuses it until the steps above have made room.
+    if (!this.#carriedOver) await carryOver(this.#context, this.lanes, (submission) => this.#submitOwn(submission));
+    this.#carriedOver = true;
   }
 
   stop(): Promise<void> {

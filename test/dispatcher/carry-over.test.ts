@@ -1,0 +1,40 @@
+import { expect, it } from 'vitest';
+import { inProcess, names, scriptedTarget, site } from '../support/in-process.ts';
+
+const start = inProcess();
+
+/** Leaves the purge waiting at a blocked edge, and returns the settings that bring the same Redis back. */
+async function stranded(purge) {
+  const edge = scriptedTarget();
+  edge.answer = () => ({ result: 'blocked', message: 'wrong kind of edge' });
+  const sidecar = await start([site({ edge })]);
+  await sidecar.purge(purge);
+  await sidecar.becomes('blocked');
+  await sidecar.stop();
+  return { redis: sidecar.config.redis };
+}
+
+it('gives the waiting work of a replaced target to its successor, once', async () => {
+  const settings = await stranded({ tags: names('post:', 40) });
+  const successor = scriptedTarget();
+  for (let starts = 0; starts < 2; starts++) {
+    const sidecar = await start([site({ successor })], settings);
+    await sidecar.drained();
+    await sidecar.stop();
+  }
+  expect(successor.items().toSorted()).toEqual(names('post:', 40).toSorted());
+});
+
+it("gives none of it to another site's target", async () => {
+  const settings = await stranded({ tags: ['post:1'] });
+  const edge = scriptedTarget();
+  await (await start([site({ edge }, { name: 'other' })], settings)).drained();
+  expect(edge.attempts).toEqual([]);
+});
+
+it('widens waiting purges of a kind that the target has stopped doing', async () => {
+  const settings = await stranded({ prefixes: names('/section-', 40) });
+  const edge = scriptedTarget({ batchSizes: { tags: 30, urls: 30, global: 1 } });
+  await (await start([site({ edge })], settings)).drained();
+  expect(edge.batches()).toEqual(['global']);
+});
