@@ -97,6 +97,19 @@ it('reports an import in parts, with flat memory and without purging the site', 
   expect(purgedBy(site.sidecar.events()).tags).not.toContain('site');
 });
 
+it('spares other kinds of page when a template is first customised', async () => {
+  const customise = (name) =>
+    `$request = new WP_REST_Request('POST', '/wp/v2/templates/twentytwentythree//${name}');
+    $request['content'] = 'Ours';
+    rest_do_request($request);`;
+  await site.wp.php(`switch_theme('twentytwentythree');`);
+  await site.wp.php(customise('search'));
+  const [single, page] = [await visit(site.wp, '/entry-110/'), await visit(site.wp, '/entry-201/')];
+  const { tags } = purgedBy(await eventsOf(customise('single')));
+  expect(single.tags.filter((tag) => tags.includes(tag))).toEqual(['template:single']);
+  expect(page.tags.filter((tag) => tags.includes(tag))).toEqual([]);
+});
+
 it('goes on reporting every option once the ledger is full', async () => {
   await site.quietly(`$wpdb->query("INSERT INTO $wpdb->options (option_name, option_value, autoload)
     SELECT CONCAT('purge_sidecar_profile1_', seq), '', 'no' FROM seq_1_to_1000");`);
@@ -111,7 +124,7 @@ it.each([
     `do_action('upgrader_process_complete', new WP_Upgrader(), ['action' => 'update', 'type' => 'theme']);`,
   ],
   ['a plugin switch', `update_option('active_plugins', [...get_option('active_plugins'), 'gone/gone.php']);`],
-  ['a theme switch', `switch_theme('twentytwentythree');`],
+  ['a theme switch', `switch_theme('twentytwentytwo');`],
 ])('purges the site for %s', async (_name, code) => {
   const events = await eventsOf(`require_once ABSPATH . 'wp-admin/includes/class-wp-upgrader.php'; ${code}`);
   expect(events).toContainEqual({ type: 'site' });

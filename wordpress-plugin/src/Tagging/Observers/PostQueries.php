@@ -82,7 +82,8 @@ final class PostQueries
         } elseif (!$named) {
             $select->record($reads);
         }
-        Select::record($this->recorder, $sql, ['posts']);
+        // A theme's styles share their term with all of its templates, which would purge them.
+        Select::record($this->recorder, $sql, $select->isForDesign() ? ['posts', 'term_relationships'] : ['posts']);
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
