@@ -114,8 +114,9 @@ function edits(int $n): array
                 'menus' => $term('main', 'nav_menu'), 'title' => "Shop $n", 'url' => 'https://example.com/',
             ]),
             'menu item address' => function () use ($n) {
-                $items = wp_get_nav_menu_items('main');
-                update_post_meta(end($items)->ID, '_menu_item_url', "https://example.com/$n");
+                foreach (wp_get_nav_menu_items('main') as $item) {
+                    update_post_meta($item->ID, '_menu_item_url', "https://example.com/$n");
+                }
             },
             'menu location' => fn() => set_theme_mod('nav_menu_locations', ['footer' => $term('main', 'nav_menu')]),
             'theme setting' => fn() => set_theme_mod('background_color', sprintf('%06d', $n)),

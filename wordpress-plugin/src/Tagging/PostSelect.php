@@ -62,7 +62,7 @@ final class PostSelect
             return;
         }
         $rest = $this->sql->shape;
-        $lists = $this->isForDesign() ? ['all'] : $this->lists($reads, $rest);
+        $lists = $this->lists($reads, $rest);
         $aspects = array_filter(self::ASPECTS, static fn(string $columns) => preg_match("/\b($columns)\b/i", $rest));
         foreach ($this->types as $type) {
             $reads->interests["posts:$type"] = true;
@@ -79,17 +79,10 @@ final class PostSelect
         }
     }
 
-    /** Whether it asks for one of WordPress's own types, such as navigations or global styles. */
-    public function isForDesign(): bool
-    {
-        return !preg_grep('/^wp_/', $this->types, PREG_GREP_INVERT);
-    }
-
     /** @return int[] The only posts that can be among the results, if the query names them. */
     public function ids(): array
     {
-        // WordPress looks for the sticky posts among its own types too.
-        $named = !$this->isForDesign() && substr_count(strtoupper($this->sql->shape), 'SELECT') === 1;
+        $named = substr_count(strtoupper($this->sql->shape), 'SELECT') === 1;
         return array_map('intval', $named ? $this->limitedTo('ID') ?? [] : []);
     }
 

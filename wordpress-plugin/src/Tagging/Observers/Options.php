@@ -17,7 +17,7 @@ use PurgeSidecar\Tagging\Recorder;
 final class Options
 {
     private const FILTER = '/\n((pre_option_|pre_transient_|pre_site_option_|theme_mod_)(.+))/';
-    private const FOR_EVERY_QUERY = ['posts_per_page', 'sticky_posts', 'comments_per_page'];
+    private const FOR_EVERY_QUERY = ['posts_per_page', 'sticky_posts'];
     private const FOR_DATE_SCRIPTS = ['date_format', 'time_format', 'start_of_week'];
 
     private Recorder $recorder;
@@ -102,9 +102,6 @@ final class Options
             return true;
         }
         $query = $caller->object;
-        if ($name === 'comments_per_page') {
-            return $query->is_singular;
-        }
         if ($name === 'posts_per_page') {
             return !$query->is_singular && !$query->is_feed && !$query->is_robots && !$query->get('nopaging');
         }

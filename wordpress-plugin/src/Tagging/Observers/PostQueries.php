@@ -82,8 +82,7 @@ final class PostQueries
         } elseif (!$named) {
             $select->record($reads);
         }
-        // A theme's styles share their term with all of its templates, which would purge them.
-        Select::record($this->recorder, $sql, $select->isForDesign() ? ['posts', 'term_relationships'] : ['posts']);
+        Select::record($this->recorder, $sql, ['posts']);
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
@@ -91,24 +90,24 @@ final class PostQueries
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 
-    /** Menus and templates have tags of their own, which say more than their queries do. Revisions need none. */
+    /** WordPress's own types have tags that say more than their queries do. Revisions need none. */
     private function isRecordedByName(WP_Query $query): bool
     {
         $type = $query->get('post_type');
-        if ($type === 'revision') {
-            return true;
-        }
         if ($type === 'nav_menu_item') {
             return Caller::beyond(self::RUNNERS)->name === 'wp_get_nav_menu_items';
         }
-        if ($type !== 'wp_template' && $type !== 'wp_template_part') {
-            return false;
+        if (!in_array($type, ['wp_template', 'wp_template_part', 'wp_global_styles', 'wp_navigation'], true)) {
+            return $type === 'revision';
         }
-        $slugs = array_map('strval', array_filter((array) $query->get('post_name__in')));
-        foreach ($slugs as $slug) {
-            $this->recorder->reads->add($type === 'wp_template' ? Tags::template($slug) : Tags::templatePart($slug));
+        $reads = $this->recorder->reads;
+        $slugs = array_values(array_filter((array) $query->get('post_name__in'), 'is_scalar'));
+        if ($slugs && strpos($type, 'wp_template') === 0) {
+            $reads->add(...array_map([Tags::class, $type === 'wp_template' ? 'template' : 'templatePart'], $slugs));
+        } elseif ($type !== 'wp_template_part' || !Caller::within(self::UNSHOWN)) {
+            $reads->add(Tags::postList($type), Tags::posts($type));
         }
-        return $slugs || Caller::within(self::UNSHOWN);
+        return true;
     }
 
     private static function onlyLinks(Caller $caller): bool
