@@ -1,5 +1,4 @@
 // The plugin's cost in WordPress: the same requests with and without it, in turn, on one site.
-import { fileURLToPath } from 'node:url';
 import { startReceiver } from '../test/support/receiver.ts';
 import { startRedis } from '../test/support/redis.ts';
 import { startSidecar, WEBHOOK_SECRET } from '../test/support/sidecar.ts';
@@ -89,6 +88,8 @@ export async function plugin(): Promise<Figure[]> {
   const sidecar = await startSidecar({ ...edge.env, REDIS_URL: redis.url });
   const wp = await startWordPress({
     server: 'fpm',
+    // PHP's default. The tests' 0 checks every file's date at every request.
+    ini: ['opcache.revalidate_freq=2'],
     constants: { PURGE_SIDECAR_URL: sidecar.url, PURGE_SIDECAR_SECRET: WEBHOOK_SECRET },
     muPlugins: { without: WITHOUT },
   });
@@ -100,5 +101,3 @@ export async function plugin(): Promise<Figure[]> {
     edge.close();
   }
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.dir(await plugin(), { depth: null });

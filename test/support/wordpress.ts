@@ -27,6 +27,8 @@ export interface WordPressOptions {
   publicUrl?: string;
   /** `fpm` is PHP-FPM behind nginx, where a response can end before PHP does. */
   server?: 'built-in' | 'fpm';
+  /** PHP settings, each as `name=value`. */
+  ini?: string[];
   /** False leaves the plugin installed but inactive, until `activate()`. */
   activate?: boolean;
   port?: number;
@@ -40,7 +42,7 @@ export interface RequestOptions {
 
 /** Permalinks are `/%postname%/`. The content is WordPress's own sample: post 1, page 2, comment 1, user 1. */
 export async function startWordPress(options: WordPressOptions = {}) {
-  const { theme = 'twentytwentyone', multisite = false, port = await freePort() } = options;
+  const { theme = 'twentytwentyone', multisite = false, ini = [], port = await freePort() } = options;
   const dir = scratchDir('wp');
   const root = join(dir, 'wordpress');
   const origin = `http://127.0.0.1:${port}`;
@@ -61,7 +63,7 @@ export async function startWordPress(options: WordPressOptions = {}) {
     writeFileSync(join(root, `wp-content/mu-plugins/${name}.php`), `<?php\n${code.replace(/^\s*<\?php/, '')}`);
   }
   define({ DB_HOST: `localhost:${database.socket}`, WP_DEFAULT_THEME: theme, TEST_URL: url, TEST_TOKEN: token });
-  const server = await (options.server === 'fpm' ? startFpm : startBuiltInServer)({ dir, root, port });
+  const server = await (options.server === 'fpm' ? startFpm : startBuiltInServer)({ dir, root, port, ini });
 
   /** Straight to WordPress, under its public host name. Redirects are not followed. */
   async function request(path: string, { method = 'GET', headers, body }: RequestOptions = {}): Promise<Response> {

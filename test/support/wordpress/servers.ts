@@ -12,6 +12,7 @@ interface Site {
   dir: string;
   root: string;
   port: number;
+  ini: string[];
 }
 
 /** With no grant tables it needs no installation step, so its socket is in a folder that only this user can enter. */
@@ -76,11 +77,12 @@ export async function startFpm(site: Site) {
   return { fpmSocket, errorLog: () => errorLog(site), stop: () => Promise.all([nginx.stop(), fpm.stop()]) };
 }
 
-function phpFlags({ dir }: Site): string[] {
+function phpFlags({ dir, ini }: Site): string[] {
   return [
     ...['opcache.enable_cli=1', 'opcache.revalidate_freq=0', 'opcache.file_update_protection=0'],
     ...['max_execution_time=0', 'memory_limit=256M', 'sendmail_path=/bin/true'],
     ...['display_errors=0', 'log_errors=1', `error_log=${dir}/php.log`],
+    ...ini,
   ].flatMap((setting) => ['-d', setting]);
 }
 
