@@ -4,8 +4,9 @@ import { postEvents, sendAll, signedWebhook } from './load.ts';
 import { type Figure, median, whole } from './measure.ts';
 import { startBaseline, startStack } from './servers.ts';
 
-const ROUNDS = 7;
-const WEBHOOKS_A_ROUND = 30_000;
+const ROUNDS = 21;
+const WARM_UP_ROUNDS = 4;
+const WEBHOOKS_A_ROUND = 6000;
 
 async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
   const args = ['--appendfsync', appendfsync];
@@ -17,16 +18,16 @@ async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
     jobs: await startBaseline('job-per-webhook', jobRedis.url),
   };
 
-  // The servers take turns, so that a slow spell of the machine falls on all of them. Round 0 warms them up.
+  // The servers take turns, so that a slow spell of the machine falls on all of them.
   const rounds: Record<keyof typeof servers, number>[] = [];
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
     const requests = postEvents(1 + round * WEBHOOKS_A_ROUND, WEBHOOKS_A_ROUND).map((event) => signedWebhook([event]));
     const rates = {
       sidecar: await sendAll(servers.sidecar.url, requests),
       bare: await sendAll(servers.bare.url, requests),
       jobs: await sendAll(servers.jobs.url, requests),
     };
-    if (round > 0) rounds.push(rates);
+    if (round >= WARM_UP_ROUNDS) rounds.push(rates);
     await jobRedis.cli('flushall');
   }
   await Promise.all([stack.stop(), jobRedis.stop(), servers.bare.stop(), servers.jobs.stop()]);

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { type Logger, pino } from 'pino';
 import type { Config } from './config/config.ts';
 import { ConfigError } from './config/error.ts';
@@ -7,6 +8,8 @@ import { createSidecar } from './sidecar.ts';
 
 /** Runs the sidecar until SIGTERM or SIGINT, and resolves once it has stopped. */
 export async function serve(config: Config, onReady?: (address: string) => void): Promise<void> {
+  // By default V8 lets garbage grow to several times the live heap, which is small and steady here.
+  setFlagsFromString('--heap-growing-percent=30');
   const log = pino({ level: config.logLevel });
   // Listened for from the first moment and to the last: npm passes on a signal that the process group has had already.
   const signalled = new Promise<string>((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));

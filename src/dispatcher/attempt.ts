@@ -40,6 +40,7 @@ export async function settle(context: Context, lane: Lane, attempt: Attempt): Pr
   const isFinal = verdict.verdict === 'finish' || verdict.verdict === 'reject';
   const settled = await store.run<{ now: number } | false>(scripts.settle, {
     lane: lane.rules,
+    limits: lane.limits,
     batch: { key: batch.key, queue: batch.queue, attempts: batch.attempts },
     ...verdict,
     audit: isFinal ? audit.appendArguments(record) : undefined,

@@ -78,6 +78,7 @@ export async function drain(context: Context, lane: Lane, signals: DrainSignals)
       const claim = await store.run<Claim>(scripts.claim, {
         format: REDIS_FORMAT,
         lane: lane.rules,
+        limits: lane.limits,
         holder,
         turn,
         order: ORDERS[turn % ORDERS.length]?.filter((queue) => lane.rules.queues[queue]),

@@ -41,7 +41,7 @@ const SEVERITY: readonly Failure['result'][] = ['blocked', 'retry', 'throttled']
 
 /** `dueBy` leaves out the work of windows that end later. */
 export async function inspectLane(store: Store, lane: Lane, dueBy?: number): Promise<LaneState> {
-  const state = await store.run<Inspection>(scripts.inspect, { lane: lane.rules, dueBy });
+  const state = await store.run<Inspection>(scripts.inspect, { lane: lane.rules, limits: lane.limits, dueBy });
   const { now, paused, batches, confirmedAt, flushedAt, quotas } = state;
   const backlog = batches.reduce((sum, batch) => sum + batch.values.length, state.pending);
   const [worst] = SEVERITY.flatMap((result) => batches.filter((batch) => batch.failure?.result === result));

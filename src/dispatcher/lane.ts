@@ -19,6 +19,8 @@ export interface Lane {
   after: readonly string[];
   everything: Everything;
   rules: LaneRules;
+  /** Apart from the rules, which are sent with every webhook. */
+  limits: Partial<Record<QueueName, (RateLimit & { key: string })[]>>;
 }
 
 /** All that the Lua scripts know of a lane. */
@@ -39,7 +41,6 @@ export interface QueueRules {
   size: number;
   /** Its batches go to the page index, not to the edge. */
   lookup: boolean;
-  limits: (RateLimit & { key: string })[];
   /** The most items that the target's limits let through in `maxBacklogMs`. */
   foldAt: number;
   foldInto?: Item[];
@@ -51,15 +52,19 @@ export function createLane(store: Store, site: SiteConfig, config: TargetConfig,
   const keyOf = (targetName: string): string => store.key('lane', `${site.name}/${targetName}`);
 
   const queues: LaneRules['queues'] = {};
+  const quotas: Lane['limits'] = {};
   for (const queue of QUEUES) {
     const kind = kindOf(queue);
     const size = target.batchSizes[kind];
     if (!size && kind !== 'tags') continue;
     const limits = size ? target.limits.filter((limit) => limit.kinds.includes(kind)) : [];
+    quotas[queue] = limits.map((limit) => ({
+      ...limit,
+      key: store.key('quota', target.account, limit.type, limit.name),
+    }));
     queues[queue] = {
       size: size ?? LOOKUP_SIZE,
       lookup: !size,
-      limits: limits.map((limit) => ({ ...limit, key: store.key('quota', target.account, limit.type, limit.name) })),
       foldAt: Math.min(MAX_PENDING, ...limits.map((limit) => itemsWithin(MAX_BACKLOG_MS, limit, size ?? 1))),
       foldInto: foldTarget(queue, site, everything),
     };
@@ -72,6 +77,7 @@ export function createLane(store: Store, site: SiteConfig, config: TargetConfig,
     target,
     after: config.after,
     everything,
+    limits: quotas,
     rules: {
       key: keyOf(name),
       siteKey: store.key('site', site.name),

@@ -17,7 +17,7 @@ export async function lookUp(context: Context, lane: Lane, batch: StoredBatch, f
   const { changedAt, lastDue, causes } = originOf(batch.notes);
   const forward = async (queue: QueueName, values: string[]): Promise<void> => {
     const cause = causes.slice(0, CAUSES_KEPT).join(',');
-    const work: Work = { queue, values, causes: values.map(() => cause), express: values };
+    const work: Work = { queue, values, causes: values.map(() => cause), express: 'all' };
     const stamp = { changedAt, serial: batch.serial, due: batch.due, lastDue: Math.min(lastDue, batch.horizon - 1) };
     announceFolds(context, lane, await context.store.run<Fold[]>(scripts.forward, { lane: lane.rules, work, stamp }));
   };

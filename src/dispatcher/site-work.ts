@@ -23,7 +23,8 @@ export interface Work {
   queue: QueueName;
   values: string[];
   causes: string[];
-  express: string[];
+  /** The values that overtake bulk work. */
+  express: string[] | 'all';
 }
 
 interface Wanted {
@@ -58,14 +59,14 @@ export class SiteWork {
     const work: Work[] = [];
     let widenedCause: string | undefined;
     for (const [queue, items] of this.#queues) {
-      const part: Work = { queue, values: [], causes: [], express: [] };
+      const part = { queue, values: [] as string[], causes: [] as string[], express: [] as string[] };
       for (const [value, { cause, express }] of items) {
         part.values.push(value);
         part.causes.push(cause);
         if (express) part.express.push(value);
       }
       if (queue === 'global' || !lane.rules.queues[queue]) widenedCause = part.causes[0];
-      else work.push(part);
+      else work.push(part.express.length === items.size ? { ...part, express: 'all' } : part);
     }
     if (widenedCause === undefined) return work;
     for (const { queue, value } of lane.everything.items) {

@@ -26,7 +26,7 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
   const siteOfSecret = sites.flatMap((site) => site.secrets.map(() => site));
 
   function checkSignature(request: FastifyRequest): void {
-    const content = { method: request.method, path: request.routeOptions.url ?? '', body: rawBody(request) };
+    const content = { method: request.method, path: request.url.split('?', 1)[0] ?? '', body: rawBody(request) };
     const verdict = verify(content, request.headers as Record<string, unknown>, secrets, { hashes: nodeHashes });
     if (!verdict.valid) throw new Refusal(401, verdict.reason);
     request.signer = { site: siteOfSecret[verdict.secretIndex] as SiteConfig, nonce: verdict.nonce };
@@ -34,9 +34,16 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
 
   return {
     signed(request, _reply, done) {
-      checkSignature(request);
-      request.body = parseJson(rawBody(request));
-      done();
+      // Webhooks that arrive together are then checked back to back, and not between socket reads that cool the caches.
+      setImmediate(() => {
+        try {
+          checkSignature(request);
+          request.body = parseJson(rawBody(request));
+        } catch (error) {
+          return done(error as Error);
+        }
+        done();
+      });
     },
     async admin(request, reply) {
       await access.check(request, reply);

@@ -54,7 +54,7 @@ end
 local function begin(batch)
   batch.attempts = batch.attempts + 1
   redis.call('HSET', lane.key .. ':batches', batch.key, cjson.encode(batch))
-  spend(lane.queues[batch.queue].limits, #batch.values, batch.key .. ':' .. batch.attempts, now + args.sendMs)
+  spend(args.limits[batch.queue], #batch.values, batch.key .. ':' .. batch.attempts, now + args.sendMs)
   -- Settling sets this again from the answer, but a sender that dies never settles.
   if lane.gapMs > 0 and not lane.queues[batch.queue].lookup then
     redis.call('HSET', lane.key, 'nextSendAt', now + args.sendWithinMs + lane.gapMs)
@@ -90,7 +90,7 @@ table.sort(batches, function(a, b) return a.notBefore < b.notBefore end)
 local wake_at = NEVER
 local function is_time(queue, items, not_before)
   local rules = lane.queues[queue]
-  local at = math.max(not_before, rules.lookup and 0 or edge_free_at, allowed_at(rules.limits, items))
+  local at = math.max(not_before, rules.lookup and 0 or edge_free_at, allowed_at(args.limits[queue], items))
   wake_at = math.min(wake_at, at)
   return at <= now
 end

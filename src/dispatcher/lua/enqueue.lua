@@ -35,8 +35,9 @@ local function enqueue(lane, work, stamp)
     end
   end
   call_with('HSET', key .. ':notes', notes)
-  call_with('ZADD', key, scored(stamp.due, work.values), 'LT')
-  call_with('ZADD', key .. ':express', scored(stamp.due, work.express))
+  local due = scored(stamp.due, work.values)
+  call_with('ZADD', key, due, 'LT')
+  call_with('ZADD', key .. ':express', work.express == 'all' and due or scored(stamp.due, work.express))
   return added
 end
 

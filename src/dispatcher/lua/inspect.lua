@@ -27,7 +27,7 @@ for _, queue in ipairs(QUEUES) do
     state.pending = state.pending + redis.call('ZCOUNT', key, '-inf', due_by)
     table.insert(state.oldestNotes, note)
   end
-  for _, limit in ipairs(lane.queues[queue] and lane.queues[queue].limits or {}) do
+  for _, limit in ipairs(args.limits[queue] or {}) do
     if not listed[limit.key] then table.insert(state.quotas, quota_usage(limit)) end
     listed[limit.key] = true
   end

@@ -6,7 +6,7 @@ local PACE_WEIGHT = 0.05
 
 allow_when_full()
 if not rules.lookup then
-  mark_arrived(rules.limits, sent.key .. ':' .. sent.attempts)
+  mark_arrived(args.limits[sent.queue], sent.key .. ':' .. sent.attempts)
   redis.call('HSET', lane.key, 'nextSendAt', lane.gapMs > 0 and now + lane.gapMs + 1 or 0)
 end
 if args.holdMs and now + args.holdMs > (tonumber(redis.call('GET', lane.holdKey)) or 0) then
