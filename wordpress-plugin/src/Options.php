@@ -25,7 +25,7 @@ final class Options
      */
     public static function set(string $name, array $value): bool
     {
-        if (self::isNewer($name)) {
+        if (self::isNewer(self::get($name))) {
             return false;
         }
         $value['format'] = self::FORMAT;
@@ -34,8 +34,9 @@ final class Options
             : update_option($name, $value, true);
     }
 
-    public static function isNewer(string $name): bool
+    /** @param array<string, mixed> $stored */
+    public static function isNewer(array $stored): bool
     {
-        return (self::get($name)['format'] ?? 0) > self::FORMAT;
+        return ($stored['format'] ?? 0) > self::FORMAT;
     }
 }

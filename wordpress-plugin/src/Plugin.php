@@ -30,14 +30,14 @@ final class Plugin
         self::$schedule = new Schedule($outbox, $courier, $connection, new RenderReport());
         self::$purges = new Purges($outbox, new Chunks($outbox, self::$schedule));
 
-        // An option that does not exist is not autoloaded, and would cost every request a query.
-        if (!wp_installing() && !Options::get(Settings::OPTION)) {
-            $settings->save([]);
+        if (!wp_installing()) {
+            $settings->createOption();
         }
 
         // Changes go unreported while the plugin is off, so cached pages are safe neither after that nor before.
-        register_deactivation_hook($file, [self::$purges, 'installation']);
-        register_activation_hook($file, static function () use ($connection): void {
+        $plugin = plugin_basename($file);
+        add_action("deactivate_$plugin", [self::$purges, 'installation']);
+        add_action("activate_$plugin", static function () use ($connection): void {
             if (Options::get(Connection::OPTION)) {
                 self::$purges->installation();
                 $connection->checkSoon();
@@ -51,7 +51,7 @@ final class Plugin
         add_action('admin_post_purge_sidecar_purge', static fn() => Admin\PurgeAction::handle(self::$purges));
         if (is_admin() || wp_doing_cron()) {
             $status = new Admin\Status($settings, $connection, $table, $courier);
-            (new Admin\SettingsPage($settings, $status))->register(plugin_basename($file));
+            (new Admin\SettingsPage($settings, $status))->register($plugin);
             (new Admin\Health($status))->register();
         }
     }

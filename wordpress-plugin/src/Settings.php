@@ -17,6 +17,9 @@ final class Settings
     /** @var array<string, string> */
     private array $problems = [];
 
+    /** @var ?array<string, mixed> */
+    private ?array $stored = null;
+
     public function url(): string
     {
         return $this->get('url');
@@ -93,18 +96,44 @@ final class Settings
     {
         Options::set(self::OPTION, $values + Options::get(self::OPTION));
         $this->values = $this->problems = [];
+        $this->stored = null;
+    }
+
+    /** An option that does not exist is not autoloaded, and would cost every request a query. */
+    public function createOption(): void
+    {
+        $this->stored() || $this->save([]);
+    }
+
+    /** Changes with where events go and how. Too short to give the secret away. */
+    public function fingerprint(): string
+    {
+        $given = [$this->given('url'), $this->given('secret'), $this->given('tag_prefix')];
+        return substr(hash('sha256', serialize($given)), 0, 6);
     }
 
     /** @return string|int|bool */
     private function read(string $name)
     {
-        $constant = self::constantFor($name);
-        $given = defined($constant) ? constant($constant) : Options::get(self::OPTION)[$name] ?? null;
+        $given = $this->given($name);
         try {
             return $given === null ? SettingRules::DEFAULTS[$name] : SettingRules::parse($name, $given);
         } catch (InvalidArgumentException $problem) {
-            $this->problems[$name] = "$constant {$problem->getMessage()}";
+            $this->problems[$name] = self::constantFor($name) . " {$problem->getMessage()}";
             return SettingRules::DEFAULTS[$name];
         }
+    }
+
+    /** @return mixed */
+    private function given(string $name)
+    {
+        $constant = self::constantFor($name);
+        return defined($constant) ? constant($constant) : $this->stored()[$name] ?? null;
+    }
+
+    /** @return array<string, mixed> */
+    private function stored(): array
+    {
+        return $this->stored ??= Options::get(self::OPTION);
     }
 }

@@ -4,8 +4,9 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes;
 
-use PurgeSidecar\Tagging\CacheKeys;
-use PurgeSidecar\Tagging\CacheProxy;
+use Closure;
+use PurgeSidecar\Cache\Keys;
+use PurgeSidecar\Cache\Proxy;
 use PurgeSidecar\Tagging\Caller;
 
 /** Notes changes to what themes and plugins cache: transients, and entries in a persistent object cache. */
@@ -76,18 +77,23 @@ final class CacheWatcher
             return;
         }
         $this->watching = true;
-        CacheProxy::onRead(function ($key, string $group, bool $found): void {
-            if (!$found && ($name = CacheKeys::valueName($key, $group))) {
-                $this->misses = count($this->misses) < self::MAX_MISSES ? $this->misses : [];
-                $this->misses[$name] = true;
-            }
-        });
-        CacheProxy::onWrite(function ($key, string $group, string $method): void {
-            $name = CacheKeys::valueName($key, $group);
+        Proxy::onRead(fn(string $group): ?Closure => Keys::isCore($group) ? null : $this->missListener($group));
+        Proxy::onWrite(function ($key, string $group, string $method): void {
+            $name = Keys::valueName($key, $group);
             if ($name && !(isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
                 $this->note($name);
             }
         });
+    }
+
+    private function missListener(string $group): Closure
+    {
+        return function ($key, bool $found) use ($group): void {
+            if (!$found && ($name = Keys::valueName($key, $group))) {
+                $this->misses = count($this->misses) < self::MAX_MISSES ? $this->misses : [];
+                $this->misses[$name] = true;
+            }
+        };
     }
 
     private function note(string $name, ?int $blog = null): void

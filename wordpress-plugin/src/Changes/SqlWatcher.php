@@ -31,8 +31,11 @@ final class SqlWatcher
      */
     public function sent($statement)
     {
-        $this->noteInserted();
-        $write = Database::$busy ? null : Write::from((string) $statement);
+        if ($this->insert) {
+            $this->noteInserted();
+        }
+        $isRead = \is_string($statement) && \strncmp(\ltrim($statement), 'SELECT', 6) === 0;
+        $write = $isRead || Database::$busy ? null : Write::from((string) $statement);
         if ($write && !Visibility::isBookkeeping("table:$write->table")) {
             $this->caches->start();
             $adds = Database::aside(fn(): bool => Database::inBlog($write->blog, fn(): bool => $this->before($write)));

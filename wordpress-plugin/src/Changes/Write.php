@@ -31,7 +31,7 @@ final class Write
 
     public static function from(string $statement): ?self
     {
-        if (\strncmp($statement, 'SELECT', 6) === 0 || !preg_match(self::START, $statement, $match)) {
+        if (!preg_match(self::START, $statement, $match)) {
             return null;
         }
         $write = new self();

@@ -45,7 +45,8 @@ final class Connection
     /** @return array<string, mixed> With the keys of INITIAL. */
     public function state(): array
     {
-        return (Options::isNewer(self::OPTION) ? [] : Options::get(self::OPTION)) + self::INITIAL;
+        $stored = Options::get(self::OPTION);
+        return (Options::isNewer($stored) ? [] : $stored) + self::INITIAL;
     }
 
     public function isFailing(): bool
@@ -58,7 +59,7 @@ final class Connection
         $state = $this->state();
         $wait = $state['check_at'] - time();
         // A wait longer than any that is ever set means that the clock was put back.
-        return $wait <= 0 || $wait > 2 * self::CHECK_SECONDS || $state['settings'] !== $this->fingerprint();
+        return $wait <= 0 || $wait > 2 * self::CHECK_SECONDS || $state['settings'] !== $this->settings->fingerprint();
     }
 
     /** A refusal that comes at once costs nothing, so new changes wait out the backoff only after a slow failure. */
@@ -85,7 +86,7 @@ final class Connection
         return $this->update([
             'check_at' => time() + self::CHECK_SECONDS,
             'checked_at' => time(),
-            'settings' => $this->fingerprint(),
+            'settings' => $this->settings->fingerprint(),
         ]);
     }
 
@@ -138,12 +139,5 @@ final class Connection
     private static function shorten(string $message): string
     {
         return mb_substr(wp_check_invalid_utf8($message, true), 0, self::MAX_MESSAGE_LENGTH);
-    }
-
-    /** Notices a changed constant too. Too short to give the secret away. */
-    private function fingerprint(): string
-    {
-        $settings = [$this->settings->url(), $this->settings->secret(), $this->settings->tagPrefix()];
-        return substr(hash('sha256', implode("\n", $settings)), 0, 6);
     }
 }

@@ -133,7 +133,7 @@ final class Table
     private function run(string $sql, array $values): ?array
     {
         global $wpdb;
-        if (Options::isNewer(Connection::OPTION)) {
+        if (Options::isNewer(Options::get(Connection::OPTION))) {
             $this->problem = 'It belongs to a newer version of the plugin. Install that version again.';
             return null;
         }

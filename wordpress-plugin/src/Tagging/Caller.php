@@ -16,8 +16,8 @@ final class Caller
         'wp_cache_get' => true,
     ];
 
-    /** A trace costs by the frame, and most callers are this near. */
-    private const USUAL_DEPTH = 10;
+    /** The first frames are always this class's, a listener's, and that of whatever called the listener. */
+    private const FIRST_FRAME = 3;
 
     /** `function` or `Class::method`. */
     public string $name = '';
@@ -31,27 +31,37 @@ final class Caller
 
     /**
      * @param array<string, true> $passing Functions that only hand the value on.
-     * @param bool $inFull Whether to get the arguments and the object too, which doubles the cost.
+     * @param int $depth How many frames to try first. A trace costs by the frame, and most callers are this near.
      */
-    public static function beyond(array $passing, bool $inFull = false): self
+    public static function beyond(array $passing, int $options = DEBUG_BACKTRACE_IGNORE_ARGS, int $depth = 8): self
     {
         $caller = new self();
-        $options = $inFull ? DEBUG_BACKTRACE_PROVIDE_OBJECT : DEBUG_BACKTRACE_IGNORE_ARGS;
-        $at = 2;
-        foreach ([self::USUAL_DEPTH, 2 * self::USUAL_DEPTH, 0] as $depth) {
-            for ($frames = debug_backtrace($options, $depth); isset($frames[$at]); $at++) {
-                $frame = $frames[$at];
-                $name = isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'];
-                if (!isset($passing[$name]) && !isset(self::PLUMBING[$name]) && \strncmp($name, 'PurgeSidecar', 12)) {
-                    $caller->name = $name;
-                    $caller->file = $frames[$at - 1]['file'] ?? $frames[$at - 2]['file'] ?? '';
-                    $caller->args = $frame['args'] ?? [];
-                    $caller->object = $frame['object'] ?? null;
-                    return $caller;
-                }
+        $frames = \debug_backtrace($options, $depth);
+        for ($at = self::FIRST_FRAME; isset($frames[$at]); $at++) {
+            $frame = $frames[$at];
+            $name = isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'];
+            if (!isset($passing[$name]) && !isset(self::PLUMBING[$name]) && \strncmp($name, 'PurgeSidecar', 12)) {
+                $caller->name = $name;
+                $caller->file = $frames[$at - 1]['file'] ?? $frames[$at - 2]['file'] ?? '';
+                $caller->args = $frame['args'] ?? [];
+                $caller->object = $frame['object'] ?? null;
+                break;
+            }
+            if ($at + 1 === $depth) {
+                $frames = \debug_backtrace($options, $depth *= 2);
             }
         }
         return $caller;
+    }
+
+    /**
+     * With the caller's arguments and object, which doubles the cost.
+     *
+     * @param array<string, true> $passing
+     */
+    public static function inFull(array $passing): self
+    {
+        return self::beyond($passing, DEBUG_BACKTRACE_PROVIDE_OBJECT, 12);
     }
 
     public static function within(string $name): bool
@@ -66,8 +76,13 @@ final class Caller
 
     public function isCore(): bool
     {
+        return self::isCoreFile($this->file);
+    }
+
+    public static function isCoreFile(string $file): bool
+    {
         static $core;
         $core ??= dirname((string) (new \ReflectionFunction('get_post'))->getFileName()) . DIRECTORY_SEPARATOR;
-        return \strncmp($this->file, $core, \strlen($core)) === 0;
+        return \strncmp($file, $core, \strlen($core)) === 0;
     }
 }

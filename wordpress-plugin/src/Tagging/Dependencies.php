@@ -13,15 +13,16 @@ final class Dependencies
     ];
 
     /** The options that people are likeliest to purge by hand. */
-    private const FIRST_HINTS = ['blogname' => true, 'blogdescription' => true];
+    private const FIRST_OPTIONS = ['blogname' => true, 'blogdescription' => true];
+
+    /** Among the ledger's names, one to a line. */
+    private const OPTION_LINE = '/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_).+/m';
 
     /** Works on the current blog. */
     public static function resolve(Reads $reads, bool $found): void
     {
-        $named = array_filter(
-            self::TAGGED_BY_NAME,
-            static fn(string $start): bool => (bool) preg_grep("/^$start/", array_keys($reads->chains))
-        );
+        $tags = ' ' . implode(' ', array_keys($reads->chains));
+        $named = array_filter(self::TAGGED_BY_NAME, static fn(string $start) => strpos($tags, " $start") !== false);
         foreach (self::cachedPosts(array_keys($reads->posts)) as $id => $post) {
             $type = $post->post_type ?? $reads->postTypes[$id] ?? Tags::ANY_KIND;
             if ($id < 1 || isset($named[$type])) {
@@ -32,25 +33,23 @@ final class Dependencies
                 ? Tags::post($id, $type)
                 : Tags::postLink($id, $type);
             $reads->add($chain);
-            if ($post && in_array($post->post_status, ['publish', 'inherit'], true)) {
+            if ($post && ($post->post_status === 'publish' || $post->post_status === 'inherit')) {
                 $reads->interests["posts:$type"] = true;
             } elseif ($post && $found) {
                 $reads->interests[$chain[0]] = true;
             }
         }
         self::addCoreTransients($reads);
-        $profile = (new Ledger())->remember(
-            array_map('strval', array_keys($reads->values)),
-            array_keys($reads->interests)
-        );
+        $profile = (new Ledger())->remember(array_keys($reads->values), array_keys($reads->interests));
         $reads->add(Tags::profile($profile));
     }
 
-    /** @return string[] Base tags of the options read, for purging by hand: the page's own first, as they came last. */
-    public static function optionTags(Reads $reads): array
+    /** @return string[] The options read, for purging by hand: the page's own first, as they came last. */
+    public static function options(Reads $reads): array
     {
-        $names = array_intersect_key(self::FIRST_HINTS, $reads->values) + array_reverse($reads->values, true);
-        return preg_filter('/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_)/', 'option:', array_keys($names));
+        $names = array_intersect_key(self::FIRST_OPTIONS, $reads->values) + array_reverse($reads->values, true);
+        preg_match_all(self::OPTION_LINE, implode("\n", array_keys($names)), $options);
+        return $options[0];
     }
 
     /**

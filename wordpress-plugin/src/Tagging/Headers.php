@@ -49,11 +49,10 @@ final class Headers
             $left -= strlen("$name: $end$end\r\n");
             $perTag += strlen($this->prefix . $separator);
         }
-        foreach ($tags as $count => $tag) {
-            $left -= $perTag + \count($this->formats) * \strlen($tag);
-            if ($left < 0 || $count === $this->maxTags) {
-                return $count;
-            }
+        $tags = array_slice($tags, 0, $this->maxTags);
+        $left -= count($tags) * $perTag + count($this->formats) * strlen(implode('', $tags));
+        while ($left < 0 && $tags) {
+            $left += $perTag + count($this->formats) * strlen(array_pop($tags));
         }
         return count($tags);
     }
@@ -64,7 +63,7 @@ final class Headers
      */
     public function send(array $tags): array
     {
-        $tags = array_map(fn(string $tag): string => $this->prefix . $tag, $tags);
+        $tags = $this->prefix === '' ? $tags : preg_filter('/^/', $this->prefix, $tags);
         foreach ($this->formats as $name => [$separator, $end]) {
             header("$name: $end" . implode($separator, $tags) . $end);
         }

@@ -52,7 +52,7 @@ final class Ledger
     }
 
     /**
-     * @param string[] $values
+     * @param array<int, int|string> $values
      * @param string[] $interests
      * @return string The id of the profile that covers the values.
      */
@@ -103,9 +103,13 @@ final class Ledger
     /** @param string[] $interests */
     public function addInterests(array $interests): void
     {
-        $known = array_flip(explode("\n", self::autoloaded()));
-        $unknown = array_keys(array_diff_key(array_flip($interests), $known));
-        if (!$unknown || isset($known[self::ALL])) {
+        [$known, $unknown] = [self::autoloaded(), []];
+        foreach ($interests as $name) {
+            if (strpos($known, "\n$name\n") === false) {
+                $unknown[] = $name;
+            }
+        }
+        if (!$unknown || strpos($known, "\n" . self::ALL . "\n") !== false) {
             return;
         }
         if ($new = array_filter($unknown, fn(string $name): bool => !$this->hasInterest($name))) {

@@ -10,66 +10,77 @@ namespace PurgeSidecar\Tagging;
  */
 final class PostSelect
 {
-    /** Columns by aspect. The collector has the same groups. */
+    /** Each column's aspect. The collector has the same groups. */
     private const ASPECTS = [
-        'link' => 'post_title|post_name|post_parent|post_password',
-        'text' => 'post_content|post_excerpt',
-        'author' => 'post_author',
-        'order' => 'menu_order',
-        'modified' => 'post_modified|post_modified_gmt',
-        'comments' => 'comment_count',
-        'other' => 'comment_status|ping_status|post_mime_type|post_content_filtered|guid',
+        'post_title' => 'link', 'post_name' => 'link', 'post_parent' => 'link', 'post_password' => 'link',
+        'post_content' => 'text', 'post_excerpt' => 'text', 'post_author' => 'author', 'menu_order' => 'order',
+        'post_modified' => 'modified', 'post_modified_gmt' => 'modified', 'comment_count' => 'comments',
+        'comment_status' => 'other', 'ping_status' => 'other', 'post_mime_type' => 'other',
+        'post_content_filtered' => 'other', 'guid' => 'other',
     ];
+
+    /** `column = value` or `column IN (values)`, where the column may be a date's year or month. */
+    private const EQUALITY = '/^(?:(YEAR|MONTH)\( ?)?(?:(\w+)\.)?(\w+)(?(1) ?\))'
+        . " ?(?|= ?('\d+'|\d+)|IN ?(\([\d', ]+\)))$/i";
 
     /** @var string[] */
     public array $types;
 
+    /** @var string[] */
+    private array $statuses;
+
     private Sql $sql;
 
-    /** @var string[] */
-    private array $conditions;
+    /** @var array<string, array{string, string[]}> Column → a condition that every row meets, and its values. */
+    private array $equalities = [];
 
-    /** A pattern for what may precede a column of the outermost posts table; null if another table comes first. */
-    private ?string $qualifier = null;
+    /** @var string[] The conditions that are not among those. */
+    private array $otherConditions = [];
+
+    /** Whether the posts table is all that is read. */
+    public bool $isAlone = false;
 
     public function __construct(Sql $sql)
     {
         global $wpdb;
         $this->sql = $sql;
-        $this->conditions = $sql->conditions();
+        // Where another table comes first, a column cannot be taken for one of the posts table.
         if (preg_match("/^(?:(?! FROM ).)* FROM $wpdb->posts\b(?: AS)? ?(\w*)/i", $sql->shape, $match)) {
-            $this->qualifier = "(?:(?:$wpdb->posts|$match[1])\.)?";
+            $this->sortConditions(['', $wpdb->posts, $match[1]]);
+            $this->isAlone = $match[1] === 'WHERE' && substr_count(strtoupper($sql->shape), 'FROM') === 1;
         }
         $this->types = $this->required('post_type') ?? [Tags::ANY_KIND];
-        $statuses = $this->required('post_status');
-        if ($statuses && !in_array('inherit', $statuses, true) && count($this->types) > 1) {
+        $this->statuses = $this->required('post_status') ?? [Ledger::ALL];
+        if (count($this->types) > 1 && !array_intersect($this->statuses, ['inherit', Ledger::ALL])) {
             $this->types = array_values(array_diff($this->types, ['attachment']));
         }
     }
 
-    /** @return ?string[] The values of which a column of the posts table must have one. */
+    /** @return ?string[] The values of which a column, in lower case, must have one. */
     public function limitedTo(string $column): ?array
     {
-        return $this->take("$this->qualifier$column");
+        return $this->equalities[$column][1] ?? null;
     }
 
     public function record(Reads $reads): void
     {
-        $statuses = $this->required('post_status') ?? [Ledger::ALL];
-        $hidden = array_filter($statuses, static fn(string $s) => $s !== 'inherit' && !is_post_status_viewable($s));
         if ($ids = $this->ids()) {
             array_map([$reads, 'showPost'], $ids);
             return;
         }
+        $hidden = array_filter(
+            array_diff($this->statuses, ['publish', 'inherit']),
+            static fn(string $status): bool => !is_post_status_viewable($status)
+        );
         $rest = $this->sql->shape;
         $lists = $this->lists($reads, $rest);
-        $aspects = array_filter(self::ASPECTS, static fn(string $columns) => preg_match("/\b($columns)\b/i", $rest));
+        $aspects = array_intersect_key(self::ASPECTS, array_flip(preg_split('/\W+/', strtolower($rest))));
         foreach ($this->types as $type) {
             $reads->interests["posts:$type"] = true;
             foreach ($lists as $list) {
                 $reads->add(Tags::postList($type, $list));
             }
-            foreach (array_keys($aspects) as $aspect) {
+            foreach ($aspects as $aspect) {
                 $reads->add(Tags::postsAspect($type, $aspect));
             }
             foreach ($hidden as $status) {
@@ -82,27 +93,46 @@ final class PostSelect
     /** @return int[] The only posts that can be among the results, if the query names them. */
     public function ids(): array
     {
-        $named = substr_count(strtoupper($this->sql->shape), 'SELECT') === 1;
-        return array_map('intval', $named ? $this->limitedTo('ID') ?? [] : []);
+        $ids = $this->limitedTo('id');
+        return $ids && substr_count(strtoupper($this->sql->shape), 'SELECT') === 1 ? array_map('intval', $ids) : [];
     }
 
     /** The size of the window, if this asks for nothing but the newest few published posts of one type. */
     public function latestWindow(): ?int
     {
-        global $wpdb;
-        $plain = "/^SELECT $wpdb->posts\.\S+ FROM $wpdb->posts WHERE .* ORDER BY \S*post_date DESC LIMIT 0, (\d+)$/";
-        if (!preg_match($plain, $this->sql->shape, $match) || $this->required('post_status') !== ['publish']) {
+        $isPlain = $this->isAlone && $this->statuses === ['publish'] && count($this->equalities) === 2
+            && count($this->limitedTo('post_type') ?? []) === 1 && $this->limitedTo('post_status');
+        $newest = '/^SELECT \w+\.\S+ FROM .* ORDER BY \S*post_date DESC LIMIT 0, (\d+)$/';
+        if (!$isPlain || !preg_match($newest, $this->sql->shape, $match)) {
             return null;
         }
         $size = (int) $match[1];
-        foreach ($this->conditions as $condition) {
-            if (preg_match('/^\S*ID NOT IN \(([\d, ]+)\)$/', $condition, $match)) {
-                $size += count(explode(',', $match[1]));
-            } elseif (!preg_match("/^(1=1|\S*post_(type|status) (= '\d+'|IN \('\d+'\)))$/", $condition)) {
+        foreach ($this->otherConditions as $condition) {
+            if (!preg_match('/^\S*ID NOT IN \(([\d, ]+)\)$/', $condition, $match)) {
                 return null;
             }
+            $size += count(explode(',', $match[1]));
         }
         return min(array_filter(Tags::LATEST, static fn(int $window): bool => $window >= $size) ?: [null]);
+    }
+
+    /** @param string[] $names What may stand before a column of the outermost posts table. */
+    private function sortConditions(array $names): void
+    {
+        foreach ($this->sql->conditions() as $condition) {
+            if ($condition === '1=1') {
+                continue;
+            }
+            preg_match(self::EQUALITY, $condition, $match);
+            [, $part, $table, $column, $values] = $match ?: array_fill(0, 5, '');
+            $column = strtolower($part ? "$part($column)" : $column);
+            $isOwn = in_array($table, $names, true) || $column === 'term_taxonomy_id';
+            if ($column && $isOwn && !isset($this->equalities[$column])) {
+                $this->equalities[$column] = [$condition, $this->sql->valuesIn($values)];
+            } else {
+                $this->otherConditions[] = $condition;
+            }
+        }
     }
 
     /**
@@ -111,7 +141,7 @@ final class PostSelect
      */
     private function lists(Reads $reads, string &$rest): array
     {
-        $terms = $this->take('(?:\w+\.)?term_taxonomy_id', $rest);
+        $terms = $this->take('term_taxonomy_id', $rest);
         foreach ($terms ?? [] as $term) {
             $reads->add(Tags::termPosts((int) $term));
         }
@@ -119,12 +149,12 @@ final class PostSelect
             return [];
         }
         foreach (['post_parent' => 'under', 'post_author' => 'by'] as $column => $list) {
-            if ($ids = $this->take("$this->qualifier$column", $rest)) {
+            if ($ids = $this->take($column, $rest)) {
                 return array_map(static fn(string $id): string => "$list:" . (int) $id, $ids);
             }
         }
-        $year = $this->take("YEAR\( ?{$this->qualifier}post_date ?\)");
-        $month = $this->take("MONTH\( ?{$this->qualifier}post_date ?\)");
+        $year = $this->limitedTo('year(post_date)');
+        $month = $this->limitedTo('month(post_date)');
         if ($year && count($year) === 1) {
             return [sprintf($month && count($month) === 1 ? '%04d-%02d' : '%04d', $year[0], $month[0] ?? 0)];
         }
@@ -132,23 +162,23 @@ final class PostSelect
     }
 
     /**
-     * @param string $rest Loses that condition.
-     * @return ?string[] The values in the first condition of the form `subject = value` or `subject IN (values)`.
+     * @param string $rest Loses the condition that limits the column.
+     * @return ?string[]
      */
-    private function take(string $subject, string &$rest = ''): ?array
+    private function take(string $column, string &$rest): ?array
     {
-        foreach ($this->qualifier === null ? [] : $this->conditions as $condition) {
-            if (preg_match("/^$subject ?(?:= ?('\d+'|\d+)|IN ?(\([\d', ]+\)))$/i", $condition, $match)) {
-                $rest = implode('', explode($condition, $rest, 2));
-                return $this->sql->valuesIn((string) end($match));
-            }
-        }
-        return null;
+        [$condition, $values] = $this->equalities[$column] ?? [null, null];
+        $rest = $condition ? implode('', explode($condition, $rest, 2)) : $rest;
+        return $values;
     }
 
     /** @return ?string[] All the values that a column may have, if the outermost WHERE restricts it. */
     private function required(string $column): ?array
     {
+        // A subquery or a join of the table to itself may test the column too.
+        if (isset($this->equalities[$column]) && substr_count(strtolower($this->sql->shape), $column) === 1) {
+            return $this->limitedTo($column);
+        }
         return $this->sql->restricts($column) ? $this->sql->valuesOf($column) : null;
     }
 }

@@ -16,6 +16,9 @@ final class Recorder
     /** False once a read could not be understood. */
     public bool $complete = true;
 
+    /** While WordPress loads the terms of a list of posts, to have them at hand. */
+    public bool $preloadsTerms = false;
+
     /** @var array<int, Reads> */
     private array $blogs = [];
 

@@ -71,9 +71,11 @@ final class Response
         $status = (int) http_response_code();
         $this->addOwnTags($this->recorder->of($this->blog));
         foreach ($this->recorder->finish() as $blog => $reads) {
-            $hints = $blog === $this->blog ? Dependencies::optionTags($reads) : [];
+            if ($blog === $this->blog) {
+                $list->addOptions(Dependencies::options($reads));
+            }
             Database::inBlog($blog, static fn() => Dependencies::resolve($reads, $status < 400));
-            $list->add($blog, $reads, $hints);
+            $list->add($blog, $reads);
         }
         if ($interests = array_keys($this->recorder->networkInterests)) {
             Database::inBlog(get_main_site_id(), static fn() => (new Ledger())->addInterests($interests));

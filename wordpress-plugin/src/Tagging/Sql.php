@@ -36,14 +36,14 @@ final class Sql
         return (string) preg_replace_callback("/'(\d+)'/", fn(array $at): string => $this->literals[$at[1]], $part);
     }
 
-    /** @return string[] The numbers and strings in a part of the shape. */
-    public function valuesIn(string $part): array
+    /** @return string[] The numbers and strings in a list of them, as it stands in the shape. */
+    public function valuesIn(string $list): array
     {
-        preg_match_all("/'(\d+)'|\d+/", $part, $matches, PREG_SET_ORDER);
-        return array_map(
-            fn(array $at): string => isset($at[1]) ? stripslashes(substr($this->literals[$at[1]], 1, -1)) : $at[0],
-            $matches
-        );
+        $values = [];
+        for ($value = strtok($list, '(), '); $value !== false; $value = strtok('(), ')) {
+            $values[] = $value[0] === "'" ? stripslashes(substr($this->literals[trim($value, "'")], 1, -1)) : $value;
+        }
+        return $values;
     }
 
     /** @return ?string[] The values that a column is said to equal, or null if it is also tested in another way. */
@@ -94,6 +94,9 @@ final class Sql
     private static function split(string $condition, string $operator): array
     {
         $condition = trim($condition);
+        if (strpos($condition, '(') !== 0 && stripos($condition, $operator) === false) {
+            return [$condition];
+        }
         $outline = self::hideBrackets($condition);
         if (preg_match('/^\(_*\)$/', $outline)) {
             return self::split(substr($condition, 1, -1), $operator);
@@ -103,10 +106,11 @@ final class Sql
         if (count($parts) === 1 || preg_match("/\b($looser)\b|\|\|/i", $outline)) {
             return [$condition];
         }
-        return array_merge(...array_map(
-            static fn(array $part): array => self::split(substr($condition, $part[1], strlen($part[0])), $operator),
-            $parts
-        ));
+        $conditions = [];
+        foreach ($parts as [$part, $at]) {
+            array_push($conditions, ...self::split(substr($condition, $at, strlen($part)), $operator));
+        }
+        return $conditions;
     }
 
     /** Blanks what is inside brackets, keeping every position. */

@@ -17,11 +17,24 @@ final class Tag
     private const MAX_LENGTH = 128;
     private const DIGEST_LENGTH = 8;
 
+    /**
+     * @param array<int, int|string> $names
+     * @return string[]
+     */
+    public static function allFrom(string $prefix, array $names): array
+    {
+        $tags = [];
+        // Nearly always, no name needs mapping.
+        $arePlain = !preg_match(self::OUTSIDE_ALPHABET, implode('', $names));
+        foreach ($names as $name) {
+            $tag = $prefix . $name;
+            $tags[] = $arePlain && \strlen($tag) <= self::MAX_LENGTH ? $tag : self::from($tag);
+        }
+        return $tags;
+    }
+
     public static function from(string $name): string
     {
-        if (\strlen($name) <= self::MAX_LENGTH && !\preg_match(self::OUTSIDE_ALPHABET, $name)) {
-            return $name;
-        }
         $tag = (string) preg_replace_callback(
             self::OUTSIDE_ALPHABET,
             static fn(array $byte): string => $byte[0] >= 'A' && $byte[0] <= 'Z'

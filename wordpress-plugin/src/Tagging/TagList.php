@@ -7,84 +7,92 @@ namespace PurgeSidecar\Tagging;
 /** Gathers the tags of all the blogs that a response read, and fits them into its headers. */
 final class TagList
 {
-    /** @var array<string, string[]> */
-    private array $chains = [];
-
-    /** @var array<string, true> */
-    private array $pinned = [];
+    /** @var array<string, Reads> By the prefix of their blog's tags. */
+    private array $blogs = [];
 
     /** @var string[] */
-    private array $hints = [];
+    private array $options = [];
 
-    /** @var string[] */
-    private array $always = [Tag::SITE];
-
+    private bool $isUnknown = false;
+    private string $scope;
     private Headers $headers;
 
     public function __construct(Headers $headers, int $blog)
     {
         $this->headers = $headers;
-        $this->always[] = self::scope($blog) . Tag::SITE;
+        $this->scope = self::scope($blog);
     }
 
-    /** @param string[] $hints Tags that are not needed for freshness, and go in only where there is room. */
-    public function add(int $blog, Reads $reads, array $hints = []): void
+    public function add(int $blog, Reads $reads): void
     {
-        $scope = self::scope($blog);
-        $mapped = [];
-        foreach ($reads->chains as $exact => $names) {
-            $chain = [];
-            foreach ($names as $name) {
-                $chain[] = $mapped[$name] ??= $scope . Tag::from($name);
-            }
-            $this->chains[$chain[0]] = [...$chain, Tag::ANY];
-            if (isset($reads->pinned[$exact])) {
-                $this->pinned[$chain[0]] = true;
-            }
-        }
-        array_push($this->hints, ...preg_filter('/^/', $scope, $hints));
+        $this->blogs[self::scope($blog)] = $reads;
+    }
+
+    /** @param string[] $options Their base tags are not needed for freshness, and go in only where there is room. */
+    public function addOptions(array $options): void
+    {
+        $this->options = $options;
     }
 
     /** For a response that may have read anything. */
     public function addUnknown(): void
     {
-        $this->chains[Tag::ANY] = [Tag::ANY];
+        $this->isUnknown = true;
     }
 
     /** @return string[] Without the site's prefix. The most important come first, as some caches drop the tail. */
     public function fit(): array
     {
-        $chains = array_intersect_key($this->chains, $this->pinned) + $this->chains;
-        $tags = [];
-        $fits = function (array $folded) use (&$tags): bool {
-            $tags = count($folded) > $this->headers->maxTags() ? [] : $this->complete($folded);
-            return $tags && $this->headers->roomFor($tags) === count($tags);
-        };
-        $folded = Budget::fold($chains, $this->pinned, $fits);
-        if ($folded === [Tag::ANY] && !$fits($folded)) {
-            return [Tag::SITE, Tag::ANY];
-        }
-        $hints = array_slice($this->hints, 0, $this->headers->maxTags() - count($tags));
-        $tags = array_values(array_unique([...$tags, ...array_map([Tag::class, 'from'], $hints)]));
+        $tags = $this->fitting($this->exactTags()) ?? $this->foldedTags();
+        $options = array_slice($this->options, 0, $this->headers->maxTags() - count($tags));
+        $tags = array_values(array_unique([...$tags, ...Tag::allFrom("{$this->scope}option:", $options)]));
         return array_slice($tags, 0, $this->headers->roomFor($tags));
+    }
+
+    /** @return string[] */
+    private function exactTags(): array
+    {
+        $tags = [];
+        foreach ($this->blogs as $scope => $reads) {
+            array_push($tags, ...Tag::allFrom($scope, array_keys($reads->pinned + $reads->chains)));
+        }
+        return $this->isUnknown ? [...$tags, Tag::ANY] : $tags;
+    }
+
+    /** @return string[] */
+    private function foldedTags(): array
+    {
+        [$chains, $pinned] = [$this->isUnknown ? [Tag::ANY => [Tag::ANY]] : [], []];
+        foreach ($this->blogs as $scope => $reads) {
+            foreach ($reads->chains as $names) {
+                $chain = Tag::allFrom($scope, $names);
+                $chains[$chain[0]] = [...$chain, Tag::ANY];
+            }
+            $pinned += array_fill_keys(Tag::allFrom($scope, array_keys($reads->pinned)), true);
+        }
+        $chains = array_intersect_key($chains, $pinned) + $chains;
+        $folded = Budget::fold($chains, $pinned, fn(array $tags): bool => $this->fitting($tags) !== null);
+        return $this->fitting($folded) ?? [Tag::SITE, Tag::ANY];
     }
 
     /**
      * @param string[] $tags
-     * @return string[] With each blog's `site` tag and the umbrellas.
+     * @return ?string[] With each blog's `site` tag and the umbrellas, or null if there is no room for them all.
      */
-    private function complete(array $tags): array
+    private function fitting(array $tags): ?array
     {
-        $implied = [];
-        $scoped = is_multisite();
-        foreach ($tags as $tag) {
-            $scope = $scoped && $tag !== Tag::ANY ? strtok($tag, ':') . ':' : '';
-            $implied[] = $scope . Tag::SITE;
-            foreach (Tags::umbrellas(\substr($tag, \strlen($scope))) as $umbrella) {
-                $implied[] = $scope . $umbrella;
+        if (count($tags) > $this->headers->maxTags()) {
+            return null;
+        }
+        $all = [Tag::SITE, $this->scope . Tag::SITE, ...$tags];
+        $list = ' ' . implode(' ', $tags);
+        foreach (array_keys($this->blogs) as $scope) {
+            foreach (strpos($list, " $scope") === false ? [] : [Tag::SITE, ...Tags::umbrellas($list, $scope)] as $tag) {
+                $all[] = $scope . $tag;
             }
         }
-        return array_values(array_unique([...$this->always, ...$tags, ...$implied]));
+        $all = array_values(array_unique($all));
+        return $this->headers->roomFor($all) === count($all) ? $all : null;
     }
 
     private static function scope(int $blog): string

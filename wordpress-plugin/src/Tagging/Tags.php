@@ -16,6 +16,12 @@ final class Tags
     /** Windows onto the newest posts of a type. */
     public const LATEST = [5, 20];
 
+    private const UMBRELLAS = [
+        'posts' => 'post:\d+:|posts:|comments |post-meta:|terms:|term-posts:',
+        'terms' => 'terms:|term-posts:',
+        'options' => 'options:',
+    ];
+
     /** @return string[] Anything about this post. */
     public static function post(int $id, string $type): array
     {
@@ -121,24 +127,18 @@ final class Tags
     /**
      * An event that gives only an id cannot name the lists and folded tags that it affects. It purges an umbrella.
      *
-     * @return string[] The umbrellas that must go with this tag.
+     * @param string $tags Separated by spaces.
+     * @param string $scope Only the tags with this prefix count.
+     * @return string[] The umbrellas that must go with them.
      */
-    public static function umbrellas(string $tag): array
+    public static function umbrellas(string $tags, string $scope = ''): array
     {
-        switch (strtok($tag, ':')) {
-            case 'post':
-                return substr_count($tag, ':') > 1 ? ['posts'] : [];
-            case 'posts':
-            case 'comments':
-            case 'post-meta':
-                return ['posts'];
-            case 'terms':
-            case 'term-posts':
-                return ['posts', 'terms'];
-            case 'options':
-                return ['options'];
-            default:
-                return [];
+        $umbrellas = [];
+        foreach (self::UMBRELLAS as $umbrella => $covered) {
+            if (preg_match("/ $scope(?:$covered)/", " $tags ")) {
+                $umbrellas[] = $umbrella;
+            }
         }
+        return $umbrellas;
     }
 }

@@ -4,13 +4,18 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Tagging\Observers;
 
-use PurgeSidecar\Tagging\CacheKeys;
-use PurgeSidecar\Tagging\CacheProxy;
+use Closure;
+use PurgeSidecar\Cache\Keys;
+use PurgeSidecar\Cache\Proxy;
+use PurgeSidecar\Cache\Watched;
 use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Recorder;
 use PurgeSidecar\Tagging\Tags;
 
-/** Records reads of the object cache: single posts, and results that WordPress or a plugin has kept there. */
+/**
+ * Records reads of the object cache: single posts, and results that WordPress or a plugin has kept there. It is the
+ * only place where `get_post()`, which has no hook, can be seen, and where a read that never reaches the database can.
+ */
 final class Caches
 {
     private const PROBE_GROUP = 'purge_sidecar_probe';
@@ -35,7 +40,12 @@ final class Caches
         $this->recorder = $recorder;
         $this->posts = $posts;
         wp_cache_add_non_persistent_groups([self::PROBE_GROUP]);
-        CacheProxy::onRead([$this, 'read']);
+        $listenerFor = fn(string $group): ?Closure => $this->listenerFor($group);
+        if (self::isBuiltIn($GLOBALS['wp_object_cache'])) {
+            $GLOBALS['wp_object_cache'] = new Watched($GLOBALS['wp_object_cache'], $listenerFor);
+        } else {
+            Proxy::onRead($listenerFor);
+        }
     }
 
     /** False if the cache drop-in does not go through `$wp_object_cache`, or a plugin has replaced it. */
@@ -46,30 +56,64 @@ final class Caches
         return $this->probed;
     }
 
-    /** @param int|string $key */
-    public function read($key, string $group): void
+    /** @param mixed $cache A drop-in's class may have the same name as WordPress's. */
+    private static function isBuiltIn($cache): bool
     {
-        if ($group === 'posts' && \is_int($key)) {
-            $this->posts->loaded($key);
-        } elseif (\substr($group, -14) === '_relationships') {
-            $this->posts->termsRead((int) $key);
-        } elseif ($key === 'last_changed' && in_array($group, ['posts', 'terms', 'comment', 'users', 'sites'], true)) {
-            $this->cachedQuery($group);
-        } elseif ($group === self::PROBE_GROUP) {
-            $this->probed = true;
-        } elseif ($name = CacheKeys::valueName($key, $group)) {
-            $this->pluginValue($name, $group);
-        } else {
-            $this->coreResult((string) $key, $group);
+        $class = \is_object($cache) && !wp_using_ext_object_cache() ? new \ReflectionClass($cache) : null;
+        return $class && Caller::isCoreFile((string) $class->getFileName()) && $class->hasProperty('cache');
+    }
+
+    /** Hooks already tell about the groups that get none, such as options and meta. */
+    private function listenerFor(string $group): ?Closure
+    {
+        switch ($group) {
+            case 'posts':
+                return function ($key): void {
+                    if (!\is_int($key)) {
+                        $this->postsResult((string) $key);
+                    } elseif (empty($this->recorder->reads->posts[$key])) {
+                        $this->posts->loaded($key, Caller::beyond(Posts::GETTERS));
+                    }
+                };
+            case 'terms':
+            case 'comment':
+            case 'users':
+            case 'sites':
+                return fn($key) => $key === 'last_changed' && $this->cachedQuery($group);
+            case 'timeinfo':
+            case 'counts':
+            case 'calendar':
+                return fn($key) => $this->coreResult((string) $key, $group);
+            case self::PROBE_GROUP:
+                return fn() => $this->probed = true;
+        }
+        if (substr($group, -14) === '_relationships') {
+            return function ($id): void {
+                if (empty($this->recorder->reads->posts[(int) $id]) && !$this->recorder->preloadsTerms) {
+                    $this->posts->loaded((int) $id, Caller::beyond(Terms::GETTERS));
+                }
+            };
+        }
+        // A cache that lasts one request was filled by this one, in plain view.
+        $isKept = wp_using_ext_object_cache() && !Keys::isCore($group);
+        return $isKept ? fn($key) => $this->pluginValue($key, $group) : null;
+    }
+
+    /** @param mixed $key */
+    private function pluginValue($key, string $group): void
+    {
+        if ($name = Keys::valueName($key, $group)) {
+            $this->recorder->reads->values[$name] = true;
+            $this->recorder->reads->values[(string) Keys::valueName(null, $group)] = true;
         }
     }
 
-    private function pluginValue(string $name, string $group): void
+    private function postsResult(string $key): void
     {
-        // A cache that lasts one request was filled by this one, in plain view.
-        if (wp_using_ext_object_cache()) {
-            $this->recorder->reads->values[$name] = true;
-            $this->recorder->reads->values[(string) CacheKeys::valueName(null, $group)] = true;
+        if ($key === 'last_changed') {
+            $this->cachedQuery('posts');
+        } elseif ($key === 'all_page_ids') {
+            $this->recorder->reads->listPosts('page');
         }
     }
 
@@ -101,8 +145,8 @@ final class Caches
             $match[1] === 'comments'
                 ? $reads->add(Tags::comments((int) ($match[2] ?? 0)))
                 : $reads->listPosts($match[2] ?? 'attachment');
-        } elseif ($key === 'get_calendar' || $key === 'all_page_ids') {
-            $reads->listPosts($key === 'get_calendar' ? 'post' : 'page');
+        } elseif ($group === 'calendar') {
+            $reads->listPosts('post');
         }
     }
 }

@@ -15,7 +15,8 @@ final class Comments
     public static function observe(Recorder $recorder): void
     {
         add_filter('get_comment', static function ($comment) use ($recorder) {
-            $recorder->reads->add(Tags::comments((int) ($comment->comment_post_ID ?? 0)));
+            $post = (int) ($comment->comment_post_ID ?? 0);
+            isset($recorder->reads->chains["post:$post:comments"]) || $recorder->reads->add(Tags::comments($post));
             return $comment;
         });
         add_filter('comments_pre_query', static function ($comments, $query) use ($recorder) {

@@ -16,8 +16,6 @@ use PurgeSidecar\Tagging\Recorder;
  */
 final class Options
 {
-    private const FILTER = '/\n((pre_option_|pre_transient_|pre_site_option_|theme_mod_)(.+))/';
-    private const FOR_EVERY_QUERY = ['posts_per_page', 'sticky_posts'];
     private const FOR_DATE_SCRIPTS = ['date_format', 'time_format', 'start_of_week'];
 
     private Recorder $recorder;
@@ -25,12 +23,19 @@ final class Options
     /** @var array<string, int> Filter → how many of its runs have been recorded or discounted. */
     private array $counted = [];
 
+    private int $queriesForStickies = 0;
+
     public function __construct(Recorder $recorder)
     {
         $this->recorder = $recorder;
-        foreach (self::FOR_EVERY_QUERY as $name) {
-            $this->discountUnless($name, fn(): bool => $this->isUsedByQuery($name));
-        }
+        $this->discountUnless('posts_per_page', static fn(): bool => self::limitsQuery());
+        $this->discountUnless('sticky_posts', fn(): bool => $this->reordersQuery());
+        // The answer changes only with that post.
+        add_filter('is_sticky', function ($isSticky, $id = 0) use ($recorder) {
+            $recorder->reads->showPost((int) $id);
+            $this->discount('sticky_posts');
+            return $isSticky;
+        }, PHP_INT_MIN, 2);
         foreach (self::FOR_DATE_SCRIPTS as $name) {
             $this->discountUnless($name, static fn(): bool => did_action('wp_loaded')
                 || strpos(Caller::beyond(['get_option' => true])->name, 'wp_default_packages') !== 0);
@@ -65,48 +70,65 @@ final class Options
     private function collect(Reads $reads): void
     {
         global $wp_filters;
-        [$options, $themeMods] = [[], 0];
-        preg_match_all(self::FILTER, "\n" . implode("\n", array_keys($wp_filters)), $matches, PREG_SET_ORDER);
-        foreach ($matches as [, $filter, $kind, $name]) {
-            $times = ($wp_filters[$filter] ?? 0) - ($this->counted[$filter] ?? 0);
-            if ($times < 1) {
-                continue;
+        $ran = $wp_filters;
+        foreach ($this->counted as $filter => $times) {
+            if (($ran[$filter] ?? 0) > $times) {
+                $ran[$filter] -= $times;
+            } else {
+                unset($ran[$filter]);
             }
-            $this->counted[$filter] = $wp_filters[$filter];
-            if ($kind === 'theme_mod_') {
-                $options[Ledger::themeMod($name)] = true;
-                $themeMods += $times;
-            } elseif ($kind !== 'pre_site_option_') {
-                $options[$kind === 'pre_transient_' ? "_transient_$name" : $name] = $times;
-            } elseif (is_multisite()) {
-                $this->recorder->networkInterests["network:$name"] = true;
-            }
+        }
+        $this->counted = $wp_filters;
+        $filters = "\n" . implode("\n", array_keys($ran));
+        $values = array_fill_keys(self::after('pre_option_', $filters), true);
+        foreach (self::after('pre_transient_', $filters) as $name) {
+            $values["_transient_$name"] = true;
+        }
+        $themeMods = 0;
+        foreach (self::after('theme_mod_', $filters) as $key) {
+            $values[Ledger::themeMod($key)] = true;
+            $themeMods += $ran["theme_mod_$key"] ?? 0;
         }
         // Each theme setting is read out of one option. If that accounts for all its reads, nothing used the rest.
-        $all = preg_grep('/^theme_mods_/', array_keys($options)) ?: [];
-        if (count($all) === 1 && $options[reset($all)] === $themeMods) {
-            unset($options[reset($all)]);
+        $themes = self::after('pre_option_theme_mods_', $filters);
+        if (count($themes) === 1 && ($ran["pre_option_theme_mods_$themes[0]"] ?? 0) === $themeMods) {
+            unset($values["theme_mods_$themes[0]"]);
         }
-        $reads->values += array_fill_keys(array_keys($options), true);
+        $reads->values += $values;
+        foreach (is_multisite() ? self::after('pre_site_option_', $filters) : [] as $name) {
+            $this->recorder->networkInterests["network:$name"] = true;
+        }
     }
 
-    private function isUsedByQuery(string $name): bool
+    /** @return string[] The rest of each line that starts so. */
+    private static function after(string $start, string $lines): array
     {
-        $reads = $this->recorder->reads;
-        $caller = Caller::beyond(['get_option' => true], true);
-        if ($caller->name === 'is_sticky') {
-            $reads->showPost((int) (($caller->args[0] ?? 0) ?: get_the_ID()));
-            return false;
-        }
-        if ($caller->name !== 'WP_Query::get_posts') {
+        preg_match_all("/\n$start\\K.+/", $lines, $matches);
+        return $matches[0];
+    }
+
+    private static function limitsQuery(): bool
+    {
+        $query = self::askingQuery();
+        return !$query || (!$query->is_singular && !$query->is_feed && !$query->is_robots && !$query->get('nopaging'));
+    }
+
+    private function reordersQuery(): bool
+    {
+        // A query asks once at most. Themes ask for each post that they list, and are not worth a trace.
+        $query = did_action('pre_get_posts') > $this->queriesForStickies ? self::askingQuery() : null;
+        if (!$query) {
             return true;
         }
-        $query = $caller->object;
-        if ($name === 'posts_per_page') {
-            return !$query->is_singular && !$query->is_feed && !$query->is_robots && !$query->get('nopaging');
-        }
+        $this->queriesForStickies++;
         $type = $query->get('post_type');
         $internal = is_string($type) && strncmp($type, 'wp_', 3) === 0;
         return $query->is_home && !$internal && $query->get('paged') <= 1 && !$query->get('ignore_sticky_posts');
+    }
+
+    private static function askingQuery(): ?\WP_Query
+    {
+        $caller = Caller::inFull(['get_option' => true]);
+        return $caller->name === 'WP_Query::get_posts' ? $caller->object : null;
     }
 }

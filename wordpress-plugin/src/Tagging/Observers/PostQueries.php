@@ -82,11 +82,13 @@ final class PostQueries
         } elseif (!$named) {
             $select->record($reads);
         }
-        Select::record($this->recorder, $sql, ['posts']);
+        if (!$select->isAlone) {
+            Select::record($this->recorder, $sql, ['posts']);
+        }
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
-        $shown = !self::onlyLinks(Caller::beyond(self::RUNNERS, true));
+        $shown = !self::onlyLinks(Caller::inFull(self::RUNNERS));
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 

@@ -11,7 +11,7 @@ use PurgeSidecar\Tagging\Recorder;
 final class Posts
 {
     /** These hand a post on, so what counts is who called them. */
-    private const GETTERS = [
+    public const GETTERS = [
         'WP_Post::get_instance' => true, 'WP_Post::filter' => true, 'get_post' => true, 'get_adjacent_post' => true,
         'get_previous_post' => true, 'get_next_post' => true, 'get_page_by_path' => true,
     ];
@@ -50,32 +50,18 @@ final class Posts
         }, PHP_INT_MAX, 2);
     }
 
-    public function loaded(int $id): void
-    {
-        if (empty($this->recorder->reads->posts[$id])) {
-            $this->recordFor(Caller::beyond(self::GETTERS), $id);
-        }
-    }
-
-    public function termsRead(int $id): void
-    {
-        if (empty($this->recorder->reads->posts[$id])) {
-            $this->recordFor(Caller::beyond(Terms::GETTERS), $id);
-        }
-    }
-
     public function soughtByPath(): void
     {
         // The main query's page is recorded if it is found, and the response is unresolved if not.
-        $caller = Caller::beyond(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true], true);
+        $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
         if ($caller->name === 'WP::parse_request' || $caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
             return;
         }
-        $types = Caller::beyond(['wp_cache_get_last_changed' => true], true)->args[2] ?? 'page';
+        $types = Caller::inFull(['wp_cache_get_last_changed' => true])->args[2] ?? 'page';
         array_map([$this->recorder->reads, 'seekSlug'], (array) $types);
     }
 
-    private function recordFor(Caller $caller, int $id): void
+    public function loaded(int $id, Caller $caller): void
     {
         if (isset(self::LINKERS[$caller->name])) {
             $this->recorder->reads->linkPost($id);

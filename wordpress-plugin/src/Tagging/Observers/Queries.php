@@ -13,7 +13,8 @@ use PurgeSidecar\Tagging\Sql;
 /** Records user queries, and all SQL that no other observer accounts for. */
 final class Queries
 {
-    private const READ = '~^(?:[\s(]|/\*.*?\*/)*(?:SELECT|WITH)\b~is';
+    private const READ = '~^(?:[\s(]|/\*.*?\*/)*(?:SELECT|WITH)\b'
+        . "(?: option_value FROM \w+ WHERE option_name = '(?<option>[\w-]+)' LIMIT 1$)?~is";
     private const DATABASE = ['query', 'get_results', 'get_row', 'get_col', 'get_var'];
 
     private const OBSERVED_ELSEWHERE = [
@@ -58,15 +59,20 @@ final class Queries
      */
     public function sent($statement)
     {
-        if (!Database::$busy && preg_match(self::READ, (string) $statement)) {
-            $caller = Caller::beyond($this->databaseMethods);
-            if ($caller->name === 'WP_User::get_data_by') {
-                // If there is such a user, they are recorded when they are loaded.
-                $lookup = Caller::beyond($this->databaseMethods, true)->args;
-                $this->recorder->defer(fn() => \WP_User::get_data_by(...$lookup) || $this->record($statement));
-            } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {
-                $this->record((string) $statement);
-            }
+        if (Database::$busy || !preg_match(self::READ, (string) $statement, $match)) {
+            return $statement;
+        }
+        // A third of a page's statements are these, and Options has seen them.
+        if (isset($match['option']) && did_filter("pre_option_$match[option]")) {
+            return $statement;
+        }
+        $caller = Caller::beyond($this->databaseMethods);
+        if ($caller->name === 'WP_User::get_data_by') {
+            // If there is such a user, they are recorded when they are loaded.
+            $lookup = Caller::inFull($this->databaseMethods)->args;
+            $this->recorder->defer(fn() => \WP_User::get_data_by(...$lookup) || $this->record($statement));
+        } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {
+            $this->record((string) $statement);
         }
         return $statement;
     }

@@ -32,19 +32,16 @@ final class Terms
 
     private Recorder $recorder;
 
-    /** While WordPress loads the terms of a list of posts, to have them at hand. */
-    private bool $preloading = false;
-
     public function __construct(Recorder $recorder)
     {
         $this->recorder = $recorder;
         add_filter('get_term', [$this, 'loaded']);
         add_filter('terms_pre_query', [$this, 'queried'], PHP_INT_MAX, 2);
         add_filter('get_object_terms', function ($terms) {
-            $this->preloading = false;
+            $this->recorder->preloadsTerms = false;
             return $terms;
         }, PHP_INT_MIN);
-        add_action('metadata_lazyloader_queued_objects', fn() => $this->preloading = false);
+        add_action('metadata_lazyloader_queued_objects', fn() => $this->recorder->preloadsTerms = false);
     }
 
     /**
@@ -53,13 +50,14 @@ final class Terms
      */
     public function loaded($term)
     {
-        if ($this->preloading || !$term instanceof \WP_Term || isset(self::INTERNAL_TAXONOMIES[$term->taxonomy])) {
+        $isShown = $term instanceof \WP_Term && !isset(self::INTERNAL_TAXONOMIES[$term->taxonomy]);
+        if (!$isShown || $this->recorder->preloadsTerms) {
             return $term;
         }
         $reads = $this->recorder->reads;
         $caller = Caller::beyond(self::GETTERS);
         if (isset(self::LOADERS[$caller->name])) {
-            $this->preloading = $caller->name === 'wp_queue_posts_for_term_meta_lazyload';
+            $this->recorder->preloadsTerms = $caller->name === 'wp_queue_posts_for_term_meta_lazyload';
             return $term;
         }
         if (!isset($reads->chains["term:$term->term_id"])) {
@@ -84,7 +82,7 @@ final class Terms
         }
         $caller = Caller::beyond(self::GETTERS);
         if (isset(self::LOADERS[$caller->name])) {
-            $this->preloading = $caller->name === 'update_object_term_cache';
+            $this->recorder->preloadsTerms = $caller->name === 'update_object_term_cache';
             return $terms;
         }
         $reads = $this->recorder->reads;

@@ -2,22 +2,13 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Tagging;
+namespace PurgeSidecar\Cache;
 
-/**
- * Stands in for WordPress's object cache and passes everything on. It is the only place where `get_post()`, which
- * has no hook, can be seen, and where a read that never reaches the database can.
- */
-final class CacheProxy
+use Closure;
+
+/** Stands in for an object cache of any make, passes everything on, and tells listeners of reads and writes. */
+final class Proxy
 {
-    /** WordPress reads these all the time, and hooks already tell about them. */
-    private const UNREMARKABLE = [
-        'options' => true, 'post_meta' => true, 'term_meta' => true, 'user_meta' => true, 'comment_meta' => true,
-        'users' => true, 'userlogins' => true, 'userslugs' => true, 'useremail' => true, 'themes' => true,
-        'theme_json' => true, 'theme_files' => true, 'plugins' => true, 'translation_files' => true,
-        'networks' => true, 'site-options' => true, 'transient' => true, 'site-transient' => true,
-    ];
-
     /** The other methods that are watched, and where each takes the group. */
     private const GROUP_ARGUMENT = [
         'flush_group' => 0, 'get_multiple' => 1, 'set_multiple' => 1, 'delete_multiple' => 1, 'delete' => 1,
@@ -27,24 +18,26 @@ final class CacheProxy
     /** The prefix keeps these names clear of the real cache's properties. */
     private object $purgeSidecarCache;
 
-    /**
-     * Most reads are of `alloptions` and `notoptions`. Answering them here, until anything is written, saves more
-     * than forwarding all the others costs.
-     *
-     * @var array<string, mixed[]>
-     */
-    private array $purgeSidecarOptions = [];
-
-    /** @var callable[] */
+    /** @var Closure[] */
     private array $purgeSidecarReaders = [];
+
+    /** @var array<string, Closure[]> What the readers gave for each group. */
+    private array $purgeSidecarListeners = [];
 
     /** @var callable[] */
     private array $purgeSidecarWriters = [];
 
-    /** Calls `$listener($key, $group, $found)` after each read, except when WordPress fills its caches in bulk. */
-    public static function onRead(callable $listener): void
+    /**
+     * Asks `$listenerFor($group)` once for each group. What it gives is called with the key and whether that was found,
+     * after each read but those by which WordPress fills its caches in bulk.
+     *
+     * @param Closure(string): ?Closure $listenerFor
+     */
+    public static function onRead(Closure $listenerFor): void
     {
-        self::install()->purgeSidecarReaders[] = \Closure::fromCallable($listener);
+        $proxy = self::install();
+        $proxy->purgeSidecarReaders[] = $listenerFor;
+        $proxy->purgeSidecarListeners = [];
     }
 
     /** Calls `$listener($key, $group, $method)` after each write of a plugin's. A null key stands for the group. */
@@ -75,22 +68,12 @@ final class CacheProxy
      */
     public function get($key, $group = 'default', $force = false, &$found = null)
     {
-        if ($group === 'options' && isset($this->purgeSidecarOptions[$key])) {
-            $found = true;
-            return $this->purgeSidecarOptions[$key];
-        }
         // Some drop-ins pass on arguments of their own.
         $value = \func_num_args() > 4
             ? $this->purgeSidecarCache->get($key, $group, $force, $found, ...array_slice(func_get_args(), 4))
             : $this->purgeSidecarCache->get($key, $group, $force, $found);
-        if ($group === 'options' && \is_array($value) && !wp_using_ext_object_cache()) {
-            return $this->purgeSidecarOptions[$key] = $value;
-        }
-        if (isset(self::UNREMARKABLE[$group]) || ($group === 'terms' && \is_int($key))) {
-            return $value;
-        }
-        foreach ($this->purgeSidecarReaders as $listener) {
-            $listener($key, (string) $group, $value !== false);
+        foreach ($this->purgeSidecarListeners[$group] ?? $this->purgeSidecarListenersOf((string) $group) as $listener) {
+            $listener($key, $value !== false);
         }
         return $value;
     }
@@ -101,21 +84,21 @@ final class CacheProxy
      */
     public function __call(string $method, array $args)
     {
-        $this->purgeSidecarOptions = [];
         $result = $this->purgeSidecarCache->$method(...$args);
-        $reading = $method === 'get_multiple';
-        $listeners = $reading ? $this->purgeSidecarReaders : $this->purgeSidecarWriters;
-        if (!$listeners || !isset(self::GROUP_ARGUMENT[$method])) {
-            return $result;
-        }
-        $group = (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '');
-        if (!wp_using_ext_object_cache() || isset(self::UNREMARKABLE[$group]) || CacheKeys::isCore($group)) {
+        $group = isset(self::GROUP_ARGUMENT[$method]) ? (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '') : null;
+        if ($group === null || Keys::isCore($group)) {
             return $result;
         }
         $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
         foreach ($method === 'flush_group' ? [null] : $keys as $key) {
-            foreach ($listeners as $listener) {
-                $listener($key, $group, $reading ? ($result[$key] ?? false) !== false : $method);
+            if ($method === 'get_multiple') {
+                foreach ($this->purgeSidecarListenersOf($group) as $listener) {
+                    $listener($key, ($result[$key] ?? false) !== false);
+                }
+            } else {
+                foreach ($this->purgeSidecarWriters as $listener) {
+                    $listener($key, $group, $method);
+                }
             }
         }
         return $result;
@@ -134,12 +117,19 @@ final class CacheProxy
     /** @param mixed $value */
     public function __set(string $name, $value): void
     {
-        $this->purgeSidecarOptions = [];
         $this->purgeSidecarCache->$name = $value;
     }
 
     public function __isset(string $name): bool
     {
         return isset($this->purgeSidecarCache->$name);
+    }
+
+    /** @return Closure[] */
+    private function purgeSidecarListenersOf(string $group): array
+    {
+        return $this->purgeSidecarListeners[$group] ??= array_filter(
+            array_map(static fn(Closure $listenerFor): ?Closure => $listenerFor($group), $this->purgeSidecarReaders)
+        );
     }
 }
