@@ -28,6 +28,8 @@ export const postEvent = z.object({
   neighbours: z.array(id).optional(),
   /** Posts of other types with its slug, whose address it may take over. */
   namesakes: z.array(id).optional(),
+  /** The slugs that it has and had, if its address changed. */
+  slugs: z.array(z.string()).optional(),
   urls: z.array(z.string()).optional(),
 });
 
@@ -66,12 +68,18 @@ export function postTags(event: PostEvent): string[] {
   if (!before && !after) return tags;
 
   for (const field of changed) if (ASPECTS.has(field)) tags.push(`posts:${type}:${ASPECTS.get(field)}`);
-  if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push('unresolved');
+  if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push(...addressTags(event));
   tags.push(...listTags(type, before, after, moved));
   if (moved && after) tags.push(...arrivalTags(type, event));
   for (const other of event.namesakes ?? []) tags.push(`post:${other}`);
   for (const key of event.meta ?? []) tags.push(`post-meta:${key}`);
   return tags;
+}
+
+/** Responses that looked for a slug have a tag for its first two characters, and WordPress takes a prefix for a guess. */
+function addressTags({ slugs }: PostEvent): string[] {
+  if (!slugs) return ['unresolved'];
+  return ['slugs', ...slugs.flatMap((slug) => [`slug:${slug.slice(0, 1)}`, `slug:${slug.slice(0, 2)}`])];
 }
 
 /** A post that arrives, leaves or changes date alters every list it is in; otherwise only those it joins or leaves. */

@@ -10,8 +10,6 @@ export const termEvent = z.object({
   changed: changed.optional(),
 });
 
-const ADDRESS_FIELDS = new Set(['created', 'deleted', 'slug', 'parent']);
-
 export function termTags({ id, taxonomy, term_taxonomy_id, changed }: z.output<typeof termEvent>): string[] {
   if (!taxonomy || !term_taxonomy_id || !changed) return [`term:${id}`, 'terms', 'unresolved', 'sitemap'];
   const tags = ['terms:any'];
@@ -21,7 +19,6 @@ export function termTags({ id, taxonomy, term_taxonomy_id, changed }: z.output<t
     else if (field === 'used') tags.push(`terms:${taxonomy}:used`);
     else if (field === 'created') tags.push(`term:${id}`, `terms:${taxonomy}:all`);
     else tags.push(`term:${id}`, `terms:${taxonomy}`);
-    if (ADDRESS_FIELDS.has(field)) tags.push('unresolved');
   }
   return tags;
 }

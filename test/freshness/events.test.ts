@@ -32,6 +32,18 @@ it('spares the pages that only link to a post when its body changes', async () =
   expect(showing.tags.filter((tag) => tags.includes(tag))).toEqual(['post:124']);
 });
 
+it('purges a cached 404 only for a post that could answer it', async () => {
+  const paths = ['/giraffe/', '/gir/', '/okapi/', '/zebu/', '/tag/okapi/'];
+  const before = await Promise.all(paths.map((path) => visit(site.wp, path)));
+  const { tags } = purgedBy(
+    await eventsOf(`wp_insert_post(['post_title' => 'Giraffe', 'post_status' => 'publish', 'post_date' => '2001-01-01',
+      'meta_input' => ['_wp_old_slug' => 'zebu']]);`),
+  );
+  const after = await Promise.all(paths.map((path) => site.wp.request(path)));
+  expect(after.map(({ status }) => status)).toEqual([200, 301, 404, 301, 404]);
+  expect(before.map((page) => page.tags.some((tag) => tags.includes(tag)))).toEqual([true, true, false, true, false]);
+});
+
 it('lets a query for posts of any status cost the other pages nothing', async () => {
   site.wp.addMuPlugin(
     'sloppy',

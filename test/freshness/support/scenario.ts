@@ -28,6 +28,6 @@ export function testEveryEdit(kind: 'classic' | 'block', options) {
       }
     }
     // Most of these pages are probes, which list many posts, and several edits are to options that all pages read.
-    expect(total.needless / total.unchanged).toBeLessThan(0.18);
+    expect(total.needless / total.unchanged).toBeLessThan(0.15);
   });
 }

@@ -38,7 +38,7 @@ final class Posts
             ]);
             foreach (Rows::splitByKind($before, $after, 'post_type') as [$from, $to]) {
                 if ($event = self::event($from, $to, $changed, $visibility)) {
-                    $event += $facts + $surroundings->of($event, $to ?? $from);
+                    $event += $facts + $surroundings->of($event, $to ?? $from, $from['post_name'] ?? null);
                     array_push($events, ...self::withRelated($event, $from, $to, $visibility));
                 }
             }

@@ -16,6 +16,8 @@ final class Surroundings
     /** Posts of the very same date are all each other's neighbours. */
     private const MAX_NEIGHBOURS = 10;
 
+    private const ADDRESS_FIELDS = ['slug', 'parent', 'permalink', 'date', 'status'];
+
     private int $looked = 0;
 
     /**
@@ -23,14 +25,15 @@ final class Surroundings
      * @param array<string, ?string> $post
      * @return array<string, mixed>
      */
-    public function of(array $event, array $post): array
+    public function of(array $event, array $post, ?string $formerSlug): array
     {
+        $moved = !$event['before'] !== !$event['after'] || array_intersect($event['changed'], self::ADDRESS_FIELDS);
+        $facts = $moved ? ['slugs' => self::slugs($post, (string) $formerSlug)] : [];
         if (!$event['after']) {
-            return [];
+            return $facts;
         }
         $arrived = !$event['before'] || array_intersect($event['changed'], ['date', 'status']);
         $viewable = is_post_type_viewable($post['post_type']);
-        $facts = [];
         if ($viewable && ($arrived || array_intersect($event['changed'], ['slug', 'parent']))) {
             $facts += array_filter(['namesakes' => self::namesakes($post)]);
         }
@@ -38,6 +41,21 @@ final class Surroundings
             $facts += self::place($post);
         }
         return $facts;
+    }
+
+    /**
+     * @param array<string, ?string> $post
+     * @return string[] With those from which WordPress redirects to it.
+     */
+    private static function slugs(array $post, string $former): array
+    {
+        global $wpdb;
+        $old = is_post_type_viewable($post['post_type']) ? Database::query($wpdb->prepare(
+            "SELECT meta_value FROM $wpdb->postmeta WHERE post_id = %d AND meta_key = '_wp_old_slug'",
+            $post['ID']
+        )) : [];
+        $slugs = array_map('strval', [$post['post_name'], $former, ...array_column($old, 'meta_value')]);
+        return array_values(array_unique(array_filter($slugs, 'strlen')));
     }
 
     /**

@@ -18,6 +18,7 @@ final class MainQuery
         $query = $GLOBALS['wp_the_query'] ?? null;
         if ($status >= 300) {
             $reads->add(Tags::unresolved());
+            self::recordSought($reads, $query);
         }
         if ($status === 404 && defined('REST_REQUEST')) {
             $reads->add(Tags::comments());
@@ -38,6 +39,12 @@ final class MainQuery
             }
         }
         self::recordSubject($reads, $query);
+    }
+
+    private static function recordSought(Reads $reads, ?object $query): void
+    {
+        $names = array_intersect_key($query->query_vars ?? [], ['name' => 0, 'pagename' => 0, 'attachment' => 0]);
+        $reads->seek(implode('/', array_filter([$GLOBALS['wp']->request ?? '', ...array_values($names)], 'is_scalar')));
     }
 
     private static function recordSubject(Reads $reads, \WP_Query $query): void

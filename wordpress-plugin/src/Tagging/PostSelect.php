@@ -68,6 +68,10 @@ final class PostSelect
             array_map([$reads, 'showPost'], $ids);
             return;
         }
+        // WordPress's way to ask for the posts of a term that does not exist.
+        if (in_array('0 = 1', $this->otherConditions, true)) {
+            return;
+        }
         $hidden = array_filter(
             array_diff($this->statuses, ['publish', 'inherit']),
             static fn(string $status): bool => !is_post_status_viewable($status)

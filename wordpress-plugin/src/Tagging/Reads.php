@@ -42,11 +42,19 @@ final class Reads
         $this->interests["posts:$type"] = true;
     }
 
-    /** A search for a slug, which any post may come to have. */
-    public function seekSlug(string $type): void
+    /**
+     * A search by slug or path, which any post may come to have.
+     *
+     * @param string[] $types Those among them that are not public are watched from now on.
+     */
+    public function seek(string $path, array $types = []): void
     {
-        $this->listPosts($type);
-        $this->add(Tags::postsAspect($type, 'link'));
+        foreach (array_map('sanitize_title_for_query', explode('/', urldecode($path))) as $slug) {
+            $slug === '' || $this->add(Tags::slug($slug));
+        }
+        foreach ($types as $type) {
+            $this->interests["posts:$type"] = true;
+        }
     }
 
     /** @param string[] ...$chains */

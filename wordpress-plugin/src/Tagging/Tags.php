@@ -20,6 +20,7 @@ final class Tags
         'posts' => 'post:\d+:|posts:|comments |post-meta:|terms:|term-posts:',
         'terms' => 'terms:|term-posts:',
         'options' => 'options:',
+        'unresolved' => 'slug:|slugs ',
     ];
 
     /** @return string[] Anything about this post. */
@@ -118,7 +119,13 @@ final class Tags
         return ["options:$id"];
     }
 
-    /** @return string[] A redirect or an error, which a new or moved post, term or user may put an end to. */
+    /** @return string[] Which posts have a slug that begins like this one. WordPress guesses by a slug's beginning. */
+    public static function slug(string $slug): array
+    {
+        return ['slug:' . substr($slug, 0, 2), 'slugs'];
+    }
+
+    /** @return string[] A redirect or an error, which an event that lacks the facts may put an end to. */
     public static function unresolved(): array
     {
         return ['unresolved'];

@@ -76,6 +76,9 @@ final class Caches
                     }
                 };
             case 'terms':
+                return fn($key, bool $found) => $key === 'last_changed'
+                    ? $this->cachedQuery($group)
+                    : $found || $this->termMissed($key);
             case 'comment':
             case 'users':
             case 'sites':
@@ -106,6 +109,15 @@ final class Caches
             $this->recorder->reads->values[$name] = true;
             $this->recorder->reads->values[(string) Keys::valueName(null, $group)] = true;
         }
+    }
+
+    /** @param mixed $id If loading it leaves the cache empty, there is no such term yet. */
+    private function termMissed($id): void
+    {
+        $reads = $this->recorder->reads;
+        \is_int($id) && $this->recorder->defer(
+            static fn() => wp_cache_get_multiple([$id], 'terms')[$id] || $reads->add(Tags::term($id, Tags::ANY_KIND))
+        );
     }
 
     private function postsResult(string $key): void

@@ -13,6 +13,9 @@ use PurgeSidecar\Tagging\Tags;
 /** Records the lists of posts that WordPress makes without WP_Query, and may answer from its cache. */
 final class PostLists
 {
+    /** Asks of every page whether it has a child, and shows none. */
+    public const ASKS_FOR_ANY_CHILD = 'get_body_class';
+
     /** These show no more than each page's link. */
     private const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
 
@@ -48,7 +51,12 @@ final class PostLists
     {
         global $wpdb;
         $reads = $this->recorder->reads;
-        $shown = !in_array(Caller::beyond(['get_pages' => true])->name, self::PAGE_LINK_LISTS, true)
+        $caller = Caller::beyond(['get_pages' => true])->name;
+        if ($caller === self::ASKS_FOR_ANY_CHILD) {
+            $reads->listPosts('page', 'under:' . (int) $args['parent']);
+            return;
+        }
+        $shown = !in_array($caller, self::PAGE_LINK_LISTS, true)
             || !empty($args['walker']) || !empty($args['show_date']) || ($args['value_field'] ?? 'ID') !== 'ID';
         foreach ($pages as $page) {
             $shown ? $reads->showPost((int) $page->ID) : $reads->linkPost((int) $page->ID);

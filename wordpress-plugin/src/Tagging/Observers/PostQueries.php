@@ -72,6 +72,10 @@ final class PostQueries
 
     private function analyse(WP_Query $query): void
     {
+        $caller = Caller::inFull(self::RUNNERS);
+        if ($caller->name === 'get_pages' && self::callerOfGetPages() === PostLists::ASKS_FOR_ANY_CHILD) {
+            return;
+        }
         $reads = $this->recorder->reads;
         $sql = new Sql((string) $query->request);
         $select = new PostSelect($sql);
@@ -88,7 +92,7 @@ final class PostQueries
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
-        $shown = !self::onlyLinks(Caller::inFull(self::RUNNERS));
+        $shown = !self::onlyLinks($caller);
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 
@@ -110,6 +114,11 @@ final class PostQueries
             $reads->add(Tags::postList($type), Tags::posts($type));
         }
         return true;
+    }
+
+    private static function callerOfGetPages(): string
+    {
+        return Caller::beyond(self::RUNNERS + ['get_pages' => true])->name;
     }
 
     private static function onlyLinks(Caller $caller): bool
@@ -143,7 +152,7 @@ final class PostQueries
             }
         }
         if ($named && !$posts && !$query->is_main_query()) {
-            array_map([$reads, 'seekSlug'], $select->types);
+            $reads->seek(implode('/', $select->limitedTo('post_name')), $select->types);
         }
         if ($final) {
             unset($this->running[$key]);

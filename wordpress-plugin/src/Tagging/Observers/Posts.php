@@ -52,13 +52,13 @@ final class Posts
 
     public function soughtByPath(): void
     {
-        // The main query's page is recorded if it is found, and the response is unresolved if not.
+        // The main query's page is recorded if it is found, and what it sought if not.
         $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
         if ($caller->name === 'WP::parse_request' || $caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
             return;
         }
-        $types = Caller::inFull(['wp_cache_get_last_changed' => true])->args[2] ?? 'page';
-        array_map([$this->recorder->reads, 'seekSlug'], (array) $types);
+        $args = Caller::inFull(['wp_cache_get_last_changed' => true])->args;
+        $this->recorder->guard(fn() => $this->recorder->reads->seek((string) $args[0], (array) ($args[2] ?? 'page')));
     }
 
     public function loaded(int $id, Caller $caller): void

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Tagging\Observers;
 
 use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
 use PurgeSidecar\Tagging\Select;
 use PurgeSidecar\Tagging\Sql;
@@ -87,24 +88,29 @@ final class Terms
         }
         $reads = $this->recorder->reads;
         $this->recordJoins((string) $query->request);
-        $recordList = static function () use ($reads, $taxonomies, $vars, $caller): void {
-            foreach ($taxonomies as $taxonomy) {
-                $reads->add(Tags::terms($taxonomy));
-                $reads->add(Tags::terms($taxonomy, $vars['hide_empty'] ? 'used' : 'all'));
-                if (self::usesCounts($vars, $caller)) {
-                    $reads->add(Tags::terms($taxonomy, 'count'));
-                }
-            }
-        };
         if (!empty($vars['object_ids'])) {
             array_map([$reads, $caller->name === 'get_permalink' ? 'linkPost' : 'showPost'], $vars['object_ids']);
         } elseif ($sought = self::countSought($vars)) {
             // Once all are found, only a change to one of them can matter.
-            $this->recorder->defer(static fn() => count((array) $query->terms) < $sought && $recordList());
+            $this->recorder->defer(static function () use ($query, $sought, $reads, $taxonomies): void {
+                count((array) $query->terms) < $sought && self::recordLists($reads, $taxonomies, ['', 'all']);
+            });
         } else {
-            $recordList();
+            $counts = self::usesCounts($vars, $caller) ? ['count'] : [];
+            self::recordLists($reads, $taxonomies, ['', $vars['hide_empty'] ? 'used' : 'all', ...$counts]);
         }
         return $terms;
+    }
+
+    /**
+     * @param string[] $taxonomies
+     * @param string[] $aspects
+     */
+    private static function recordLists(Reads $reads, array $taxonomies, array $aspects): void
+    {
+        foreach ($taxonomies as $taxonomy) {
+            $reads->add(...array_map(static fn(string $aspect): array => Tags::terms($taxonomy, $aspect), $aspects));
+        }
     }
 
     /** Term meta, and whatever a filter has brought in. */
