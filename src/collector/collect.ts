@@ -7,6 +7,7 @@ import { designTags, menuEvent, templateEvent, widgetEvent } from './design.ts';
 import { blog, name } from './fields.ts';
 import { dataEvent, optionEvent, optionTags } from './option.ts';
 import { postEvent, postTags } from './post.ts';
+import { revisionEvent, revisionTags } from './revision.ts';
 import { termEvent, termTags } from './term.ts';
 
 /** On responses that may have read anything, from any blog, such as those that were sent before they were complete. */
@@ -18,6 +19,7 @@ export const eventSchema = z.discriminatedUnion('type', [
   termEvent,
   authorEvent,
   commentEvent,
+  revisionEvent,
   menuEvent,
   widgetEvent,
   templateEvent,
@@ -64,6 +66,8 @@ function tagsOf(event: ChangeEvent): string[] {
       return authorTags(event);
     case 'comment':
       return commentTags(event);
+    case 'revision':
+      return revisionTags(event);
     case 'menu':
     case 'widget':
     case 'template':
@@ -82,5 +86,5 @@ function causeOf(event: ChangeEvent): string {
   if ('id' in event) return `${event.type}:${event.id}`;
   if ('name' in event) return `${event.type}:${event.name}`;
   if ('key' in event) return `${event.type}:${event.key}`;
-  return 'post' in event ? `post:${event.post}:comments` : event.type;
+  return 'post' in event ? `post:${event.post}:${event.type}s` : event.type;
 }

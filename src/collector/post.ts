@@ -68,7 +68,7 @@ export function postTags(event: PostEvent): string[] {
   if (!before && !after) return tags;
 
   for (const field of changed) if (ASPECTS.has(field)) tags.push(`posts:${type}:${ASPECTS.get(field)}`);
-  if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push(...addressTags(event));
+  if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push(...addressTags(type, event));
   tags.push(...listTags(type, before, after, moved));
   if (moved && after) tags.push(...arrivalTags(type, event));
   for (const other of event.namesakes ?? []) tags.push(`post:${other}`);
@@ -77,9 +77,10 @@ export function postTags(event: PostEvent): string[] {
 }
 
 /** Responses that looked for a slug have a tag for its first two characters, and WordPress takes a prefix for a guess. */
-function addressTags({ slugs }: PostEvent): string[] {
+function addressTags(type: string, { slugs }: PostEvent): string[] {
   if (!slugs) return ['unresolved'];
-  return ['slugs', ...slugs.flatMap((slug) => [`slug:${slug.slice(0, 1)}`, `slug:${slug.slice(0, 2)}`])];
+  const tagsOf = (slug: string) => [slug.slice(0, 1), slug.slice(0, 2), `${slug.slice(0, 2)}:${type}`];
+  return ['slugs', ...slugs.flatMap(tagsOf).map((start) => `slug:${start}`)];
 }
 
 /** A post that arrives, leaves or changes date alters every list it is in; otherwise only those it joins or leaves. */

@@ -44,6 +44,14 @@ it('purges a cached 404 only for a post that could answer it', async () => {
   expect(before.map((page) => page.tags.some((tag) => tags.includes(tag)))).toEqual([true, true, false, true, false]);
 });
 
+it('evicts only the REST item for an autosave', async () => {
+  const pages = await Promise.all(['/entry-122/', '/', '/wp-json/wp/v2/posts/122'].map((path) => visit(site.wp, path)));
+  site.sidecar.reset();
+  await site.wp.rest('POST', '/wp/v2/posts/122/autosaves', { content: 'Typing' });
+  const { tags } = purgedBy(site.sidecar.events());
+  expect(pages.map((page) => page.tags.filter((tag) => tags.includes(tag)))).toEqual([[], [], ['post:122:revisions']]);
+});
+
 it('lets a query for posts of any status cost the other pages nothing', async () => {
   site.wp.addMuPlugin(
     'sloppy',

@@ -105,5 +105,5 @@ export function useFilledSite(options: WordPressOptions & { objectCache?: boolea
   }
 
   const editNames = (group: string): Promise<string[]> => fixture(`return array_keys(Fixture\\edits(0)['${group}']);`);
-  return Object.assign(site, { paths, crawl, fillCache, eventsOf, edit, editNames });
+  return Object.assign(site, { paths, fixture, crawl, fillCache, eventsOf, edit, editNames });
 }

@@ -38,6 +38,12 @@ add_action('muplugins_loaded', static function (): void {
             return parent::delete($key, $group) || $wasStored;
         }
 
+        public function flush()
+        {
+            array_map('unlink', glob(WP_CONTENT_DIR . '/object-cache/*'));
+            return parent::flush();
+        }
+
         private function file($key, $group): string
         {
             $blog = isset($this->global_groups[$group]) ? 0 : get_current_blog_id();

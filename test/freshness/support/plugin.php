@@ -10,14 +10,18 @@ add_action('init', static function (): void {
     register_post_type('quote');
     register_post_type('order');
     register_taxonomy('genre', 'book', ['hierarchical' => true]);
+    register_taxonomy('byline', 'post', ['public' => false, 'sort' => true]);
+    register_taxonomy('team', 'user', ['public' => false]);
     register_sidebar(['id' => 'promo']);
 });
 
-// `/probe/{name}` shows one read and nothing else, so that no other read can cover for it.
+// `/probe/{name}` or `/pair/{name}` shows one read and nothing else, so that no other read can cover for it.
 add_action('parse_request', static function (\WP $wp): void {
-    if (strpos($wp->request, 'probe/') === 0) {
+    [$kind, $name] = explode('/', "$wp->request/");
+    if ($kind === 'probe' || $kind === 'pair') {
         apply_filters('template_include', '');
-        echo json_encode((require __DIR__ . '/fixture/probes.php')[substr($wp->request, 6)]());
+        $entry = (require __DIR__ . "/fixture/{$kind}s.php")[$name];
+        echo json_encode(($kind === 'pair' ? $entry['read'] : $entry)());
         exit;
     }
 }, 0);

@@ -67,12 +67,11 @@ return [
     'image' => fn() => wp_get_attachment_image(301),
     'post-terms' => fn() => wp_list_pluck(get_the_category(102), 'count', 'name'),
     'term' => fn() => [get_term_by('slug', 'red', 'post_tag')->count ?? 0, get_term_meta(get_cat_ID('News'), 'colour')],
-    'future-term' => fn() => array_map(fn(int $id) => get_term($id)->name ?? '', range(11, 15)),
+    'future-term' => fn() => array_map(fn(int $id) => get_term($id, 'genre')->name ?? '', range(11, 15)),
     'term-names' => fn() => wp_list_categories(['echo' => false]),
     'term-counts' => fn() => wp_tag_cloud(['echo' => false]),
     'empty-terms' => fn() => get_terms(['taxonomy' => 'genre', 'hide_empty' => false, 'fields' => 'names']),
     'terms-by-meta' => fn() => get_terms(['taxonomy' => 'category', 'meta_key' => 'colour', 'fields' => 'ids']),
-    'term-objects' => fn() => get_objects_in_term(get_cat_ID('Sport'), 'category'),
     'user' => fn() => [get_userdata(2)->display_name ?? '', get_the_author_meta('description', 2)],
     'future-user' => fn() => get_user_by('login', 'newcomer0')->ID ?? 0,
     'users' => fn() => get_users(['role' => 'author', 'fields' => 'display_name']),
@@ -81,7 +80,9 @@ return [
         get_comments(['status' => 'approve', 'post_status' => 'publish', 'orderby' => 'comment_ID']),
         'comment_content'
     ),
-    'comment-meta' => fn() => get_comments(['post_id' => 102, 'meta_key' => 'rating', 'count' => true]),
+    'comment-meta' => fn() => get_comments(
+        ['post_id' => 102, 'status' => 'approve', 'meta_key' => 'rating', 'count' => true]
+    ),
     'sql-posts' => fn() => $wpdb->get_col(
         "SELECT post_title FROM $wpdb->posts WHERE post_type = 'book' AND post_status = 'publish' ORDER BY ID"
     ),

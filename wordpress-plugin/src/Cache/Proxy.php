@@ -85,12 +85,18 @@ final class Proxy
     public function __call(string $method, array $args)
     {
         $result = $this->purgeSidecarCache->$method(...$args);
+        foreach ($method === 'flush' ? $this->purgeSidecarWriters : [] as $listener) {
+            $listener(null, '*', $method);
+        }
         $group = isset(self::GROUP_ARGUMENT[$method]) ? (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '') : null;
         if ($group === null || Keys::isCore($group)) {
             return $result;
         }
         $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
         foreach ($method === 'flush_group' ? [null] : $keys as $key) {
+            if (Keys::valueName($key, $group) === null) {
+                continue;
+            }
             if ($method === 'get_multiple') {
                 foreach ($this->purgeSidecarListenersOf($group) as $listener) {
                     $listener($key, ($result[$key] ?? false) !== false);

@@ -8,6 +8,7 @@ use Closure;
 use PurgeSidecar\Cache\Keys;
 use PurgeSidecar\Cache\Proxy;
 use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Ledger;
 
 /** Notes changes to what themes and plugins cache: transients, and entries in a persistent object cache. */
 final class CacheWatcher
@@ -17,6 +18,9 @@ final class CacheWatcher
 
     private Batch $batch;
     private bool $watching = false;
+
+    /** @var ?array<string, true> Entries changed before any write to the database; null once there is one. */
+    private ?array $early = [];
 
     /** @var array<int, bool> The posts being saved → whether each is only a draft or a revision. */
     private array $saving = [];
@@ -44,15 +48,21 @@ final class CacheWatcher
         add_action('switch_blog', fn($new, $old) => $this->noteDeletedTransients((int) $old), PHP_INT_MIN, 2);
         // Without a persistent cache, transients are rows of the options table, and are seen there.
         if (wp_using_ext_object_cache()) {
-            $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted_transient' : 'set_transient';
-            add_action($set, fn($name) => $this->note("_transient_$name"));
+            $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted' : 'set';
+            add_action("{$set}_transient", fn($name) => $this->note("_transient_$name"));
+            add_action("{$set}_site_transient", fn($name) => $this->note("_site_transient_$name"));
+        }
+        // Otherwise not before the first write: a cache plugin's screens and commands need to find their own class.
+        if (wp_doing_cron() || !in_array($_SERVER['REQUEST_METHOD'] ?? 'GET', ['GET', 'HEAD'], true)) {
+            $this->watch();
         }
     }
 
     /** Many plugins empty their caches at every save. After a draft's, they fill again with what they held. */
     public function isEmptiedInVain(string $name): bool
     {
-        return $this->saving && !in_array(false, $this->saving, true) && preg_match('/^(_transient_|cache:)/', $name);
+        $savesOnlyDrafts = $this->saving && !in_array(false, $this->saving, true);
+        return $savesOnlyDrafts && preg_match('/^((_site)?_transient_|cache:)/', $name);
     }
 
     /**
@@ -62,7 +72,7 @@ final class CacheWatcher
     public function noteDeletedTransients(?int $blog = null): void
     {
         global $wp_actions;
-        foreach (preg_grep('/^delete_transient_/', array_keys($wp_actions)) ?: [] as $action) {
+        foreach (preg_grep('/^delete(_site)?_transient_/', array_keys($wp_actions)) ?: [] as $action) {
             if ($wp_actions[$action] !== ($this->counted[$action] ?? 0)) {
                 $this->counted[$action] = $wp_actions[$action];
                 $this->note(substr($action, strlen('delete')), $blog);
@@ -70,8 +80,23 @@ final class CacheWatcher
         }
     }
 
-    /** Not before the first write: a cache plugin's own screens need to find their class in `$wp_object_cache`. */
+    /** Call this before each write to the database. */
     public function start(): void
+    {
+        [$early, $this->early] = [$this->early, null];
+        array_map([$this, 'note'], array_keys($early ?? []));
+        $this->watch();
+    }
+
+    public function note(string $name, ?int $blog = null): void
+    {
+        if (!Visibility::isBookkeeping($name) && !$this->isEmptiedInVain($name)) {
+            $isShared = is_multisite() && strpos($name, '_site_') === 0;
+            $this->batch->journal($isShared ? Batch::NETWORK : $blog)->noteValue($name);
+        }
+    }
+
+    private function watch(): void
     {
         if ($this->watching || !wp_using_ext_object_cache()) {
             return;
@@ -80,9 +105,10 @@ final class CacheWatcher
         Proxy::onRead(fn(string $group): ?Closure => Keys::isCore($group) ? null : $this->missListener($group));
         Proxy::onWrite(function ($key, string $group, string $method): void {
             $name = Keys::valueName($key, $group);
-            if ($name && !(isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
-                $this->note($name);
+            if (!$name || (isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
+                return;
             }
+            $this->early === null ? $this->note($name) : $this->early[Ledger::pattern($name)] = true;
         });
     }
 
@@ -94,12 +120,5 @@ final class CacheWatcher
                 $this->misses[$name] = true;
             }
         };
-    }
-
-    private function note(string $name, ?int $blog = null): void
-    {
-        if (!Visibility::isBookkeeping($name) && !$this->isEmptiedInVain($name)) {
-            $this->batch->journal($blog)->noteValue($name);
-        }
     }
 }

@@ -4,7 +4,9 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes;
 
-/** Events for the posts whose approved comments changed. */
+use PurgeSidecar\Tagging\Ledger;
+
+/** Events for the posts whose approved comments changed, and for the few pages that read others. */
 final class Comments
 {
     /** @return array<int, array<string, mixed>> */
@@ -14,15 +16,24 @@ final class Comments
             Rows::withIds('comments', array_keys(Rows::changedMeta($journal, 'comment', $visibility))),
             ...array_values(Rows::changed($journal, 'comments'))
         );
+        $held = array_filter($comments, static fn(?array $row): bool => ($row['comment_approved'] ?? '') === '0');
+        $hidden = array_filter([
+            Ledger::HELD_COMMENTS => $held,
+            Ledger::HELD_REPLIES => array_filter(array_column($held, 'comment_parent')),
+            Ledger::REJECTED_COMMENTS => array_diff(array_column($comments, 'comment_approved'), ['0', '1']),
+        ]);
         $approved = array_filter($comments, static fn(?array $row): bool => ($row['comment_approved'] ?? '') === '1');
         $ids = array_unique(array_map('intval', array_column($approved, 'comment_post_ID')));
         $posts = Rows::withIds('posts', $ids);
         $events = [];
         foreach ($ids as $id) {
-            if (!isset($posts[$id]) || $visibility->lists($posts[$id]) || $visibility->hasLoaded($id)) {
+            // WordPress's own lists of comments go by the post's status, whatever its type.
+            if (!isset($posts[$id]) || Visibility::isPublished($posts[$id]) || $visibility->hasLoaded($id, true)) {
                 $events[] = ['type' => 'comment'] + array_filter(['post' => $id]);
+            } else {
+                $hidden[Ledger::COMMENTS_OF_HIDDEN_POSTS] = true;
             }
         }
-        return $events;
+        return [...$events, ...Values::dataEvents(array_keys($hidden), $visibility)];
     }
 }

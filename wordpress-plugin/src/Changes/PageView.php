@@ -31,6 +31,7 @@ final class PageView
 
     public function isOn(): bool
     {
-        return $this->rendering && Request::mayBeCacheable();
+        // A link with a nonce is there to change something.
+        return $this->rendering && Request::mayBeCacheable() && !isset($_GET['_wpnonce']);
     }
 }

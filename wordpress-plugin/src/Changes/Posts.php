@@ -16,6 +16,8 @@ final class Posts
 
     private const LINK_FIELDS = ['status', 'date', 'title', 'slug', 'parent', 'password', 'permalink', 'deleted'];
 
+    private const LINK_FILTERS = ['pre_post_link', 'post_link', 'page_link', 'post_type_link'];
+
     /** @return array<int, array<string, mixed>> */
     public static function events(Journal $journal, Visibility $visibility): array
     {
@@ -26,6 +28,7 @@ final class Posts
         $rows = Rows::withIds('posts', $ids);
         $terms = Rows::termsOf($ids);
         $surroundings = new Surroundings();
+        $hidden = new HiddenPosts($visibility);
         $events = [];
         foreach ($ids as $id) {
             $after = isset($rows[$id]) ? $rows[$id] + ['terms' => implode(',', $terms[$id])] : null;
@@ -36,14 +39,21 @@ final class Posts
                 'meta' => array_values(array_filter($meta[$id] ?? [], [$visibility, 'queriesByMeta'])),
                 'urls' => $journal->files[$id] ?? [],
             ]);
+            if (array_intersect($meta[$id] ?? [], ['_wp_old_slug', '_wp_old_date'])) {
+                $changed[] = 'permalink';
+            }
             foreach (Rows::splitByKind($before, $after, 'post_type') as [$from, $to]) {
                 if ($event = self::event($from, $to, $changed, $visibility)) {
                     $event += $facts + $surroundings->of($event, $to ?? $from, $from['post_name'] ?? null);
                     array_push($events, ...self::withRelated($event, $from, $to, $visibility));
                 }
             }
+            if (!$visibility->lists($before) && !$visibility->lists($after)) {
+                $hasNewTerms = ($journal->terms[$id] ?? $terms[$id]) !== $terms[$id];
+                $hidden->add($id, [$before, $after], $meta[$id] ?? [], $hasNewTerms);
+            }
         }
-        return $events;
+        return [...$events, ...$hidden->events($events)];
     }
 
     /**
@@ -95,12 +105,13 @@ final class Posts
     private static function withPermalink(array $changed): array
     {
         $structure = (string) get_option('permalink_structure');
-        foreach (['terms' => '%category%', 'author' => '%author%'] as $field => $part) {
-            if (in_array($field, $changed, true) && strpos($structure, $part) !== false) {
-                return [...$changed, 'permalink'];
-            }
-        }
-        return $changed;
+        $inAddress = array_filter([
+            'terms' => strpos($structure, '%category%') !== false,
+            // A filter can take the author from the post unseen, unlike its terms or meta.
+            'author' => strpos($structure, '%author%') !== false || array_filter(self::LINK_FILTERS, 'has_filter'),
+        ]);
+        $isNew = array_intersect($changed, array_keys($inAddress)) && !in_array('permalink', $changed, true);
+        return $isNew ? [...$changed, 'permalink'] : $changed;
     }
 
     /**

@@ -120,7 +120,7 @@ final class Rows
         global $wpdb;
         $terms = array_fill_keys($objects, []);
         $sql = "SELECT object_id, term_taxonomy_id FROM $wpdb->term_relationships
-            WHERE object_id IN (" . self::idList($objects) . ') ORDER BY term_taxonomy_id';
+            WHERE object_id IN (" . self::idList($objects) . ') ORDER BY term_order, term_taxonomy_id';
         foreach ($objects ? Database::query($sql) : [] as $row) {
             $terms[(int) $row['object_id']][] = (int) $row['term_taxonomy_id'];
         }

@@ -77,8 +77,8 @@ final class SqlWatcher
                 return $this->beforeContent($write);
             }
         } catch (\RuntimeException $unreadable) {
-            // Options are swept in bulk only to delete transients that have expired.
-            if ($write->table !== 'options') {
+            // Options are deleted by a join only to clear out transients that have expired.
+            if ($write->table !== 'options' || !$write->deletes()) {
                 $this->batch->journal()->everything = true;
             }
         }
@@ -99,6 +99,10 @@ final class SqlWatcher
 
     private function beforeOptions(Write $write): void
     {
+        // Pages outlive the transients that they were made from, so a sweep counts even when it finds nothing.
+        foreach (preg_grep('/^(_site)?_transient_./', $write->sweeps('option_name')) ?: [] as $start) {
+            $this->caches->note("$start%");
+        }
         $names = array_map('strval', $write->valuesOf('option_name') ?? array_keys($write->rows()));
         $matters = fn(string $name) => !Visibility::isBookkeeping($name) && !$this->caches->isEmptiedInVain($name);
         if ($names = array_filter($names, $matters)) {
@@ -109,7 +113,8 @@ final class SqlWatcher
     private function beforeRelationships(Write $write): void
     {
         $journal = $this->batch->journal();
-        $objects = array_map('intval', $write->valuesOf('object_id') ?? array_keys($write->rows()));
+        $objects = $write->valuesOf('object_id') ?? array_keys($write->rows());
+        $objects = array_map('intval', [...$objects, ...$write->assigned('object_id')]);
         $journal->terms += Rows::termsOf(array_diff($objects, array_keys($journal->terms)));
     }
 

@@ -82,6 +82,7 @@ final class Surroundings
         $newer = self::nearest($post, '>', 'ASC', max(Tags::LATEST));
         $neighbours = [
             ...self::ofFirstDate($newer),
+            ...array_keys(self::nearest($post, '=', 'ASC', self::MAX_NEIGHBOURS + 1)),
             ...self::ofFirstDate(self::nearest($post, '<', 'DESC', self::MAX_NEIGHBOURS + 1)),
         ];
         return ['newer' => count($newer)] + (count($neighbours) > self::MAX_NEIGHBOURS ? [] : compact('neighbours'));
@@ -96,9 +97,10 @@ final class Surroundings
         global $wpdb;
         return array_column(Database::query($wpdb->prepare(
             "SELECT ID, post_date FROM $wpdb->posts WHERE post_type = %s AND post_status = 'publish'
-             AND post_date $comparison %s ORDER BY post_date $order LIMIT $limit",
+             AND post_date $comparison %s AND ID <> %d ORDER BY post_date $order LIMIT $limit",
             $post['post_type'],
-            $post['post_date']
+            $post['post_date'],
+            $post['ID']
         )), 'post_date', 'ID');
     }
 

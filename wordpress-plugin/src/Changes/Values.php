@@ -23,16 +23,20 @@ final class Values
             [$old, $new] = [$before['option_value'] ?? '', $after['option_value'] ?? ''];
             array_push($events, ...self::optionEvents((string) $name, $old, $new, $journal, $visibility));
         }
-        foreach (array_keys($journal->values) as $name) {
-            array_push($events, ...self::dataEvents($name, $visibility));
-        }
-        return $events;
+        return [...$events, ...self::dataEvents(array_keys($journal->values), $visibility)];
     }
 
-    /** @return array<int, array<string, mixed>> */
-    public static function dataEvents(string $name, Visibility $visibility): array
+    /**
+     * @param string[] $names
+     * @return array<int, array<string, mixed>>
+     */
+    public static function dataEvents(array $names, Visibility $visibility): array
     {
-        return self::ifRead(['type' => 'data', 'name' => Ledger::pattern($name)], $name, $visibility);
+        $events = [];
+        foreach (array_unique(array_map([Ledger::class, 'pattern'], $names)) as $name) {
+            array_push($events, ...self::ifRead(['type' => 'data', 'name' => $name], $name, $visibility));
+        }
+        return $events;
     }
 
     /**
@@ -54,8 +58,8 @@ final class Values
         Journal $journal,
         Visibility $visibility
     ): array {
-        if (strncmp($name, '_transient_', 11) === 0) {
-            return self::dataEvents($name, $visibility);
+        if (preg_match('/^(_site)?_transient_/', $name)) {
+            return self::dataEvents([$name], $visibility);
         }
         $events = self::ifRead(['type' => 'option', 'key' => $name], $name, $visibility);
         if (in_array($name, self::SITE_WIDE, true)) {
@@ -64,9 +68,11 @@ final class Values
             [$was, $is] = [wp_parse_id_list(maybe_unserialize($old)), wp_parse_id_list(maybe_unserialize($new))];
             $journal->stuck += array_fill_keys([...array_diff($was, $is), ...array_diff($is, $was)], true);
         } elseif (strncmp($name, 'theme_mods_', 11) === 0) {
-            foreach (self::changedKeys((array) maybe_unserialize($old), (array) maybe_unserialize($new)) as $key) {
-                array_push($events, ...self::dataEvents(Ledger::themeMod((string) $key), $visibility));
-            }
+            $keys = self::changedKeys((array) maybe_unserialize($old), (array) maybe_unserialize($new));
+            $settings = array_map(static fn($key): string => Ledger::themeMod((string) $key), $keys);
+            // A classic theme may make its palette of them.
+            $visibility->isViewing() || Design::forgetGlobalStyles();
+            return [...$events, ...self::dataEvents($settings, $visibility)];
         } elseif (($name === 'sidebars_widgets' || strncmp($name, 'widget_', 7) === 0) && !$visibility->isViewing()) {
             $areas = Widgets::events($name, maybe_unserialize($old), maybe_unserialize($new), $visibility);
             return [...$events, ...$areas];

@@ -18,16 +18,18 @@ final class Visibility
     private const BOOKKEEPING_TYPES = ['revision', 'oembed_cache', 'customize_changeset'];
 
     /** Read while pages render, and written all the time, but not shown. */
-    private const BOOKKEEPING = '/^(?:purge_sidecar_|table:purge_sidecar_|cache:purge_sidecar_|cron$|_site_transient_'
-        . '|_transient_(?:timeout_|doing_cron$|global_styles_|is_multi_author$|purge_sidecar_)|.*\.lock$'
-        . '|action_scheduler_|table:actionscheduler_|network:(?:_site_transient_|purge_sidecar_|(?:user|blog)_count$)'
+    private const BOOKKEEPING = '/^(?:(?:table:|cache:|network:)?purge_sidecar_|cron$|.*\.lock$'
+        . '|_transient_(?:timeout_|doing_cron$|global_styles_|is_multi_author$|purge_sidecar_)'
+        . '|(?:network:)?_site_transient_(?:timeout_|update_(?:core|plugins|themes)$|theme_roots$|wp_)'
+        . '|action_scheduler_|table:actionscheduler_|network:(?:user|blog)_count$'
         . '|post-meta:(?:_edit_lock|_edit_last|_pingme|_encloseme|_trackbackme|_wp_trash_meta_.*)$'
         . '|user-meta:session_tokens$)/';
 
     /** Reported even before any page has read them. */
     private const ALWAYS_SHOWN = [
         'blogname', 'blogdescription', 'permalink_structure', 'show_on_front', 'page_on_front', 'posts_per_page',
-        'post-meta:_thumbnail_id', 'post-meta:_wp_page_template',
+        'post-meta:_thumbnail_id', 'post-meta:_wp_page_template', 'post-meta:_wp_old_slug',
+        'post-meta:_wp_old_date',
     ];
 
     private Ledger $ledger;
@@ -45,6 +47,12 @@ final class Visibility
         return (bool) apply_filters('purge_sidecar_ignore_write', preg_match(self::BOOKKEEPING, $name) === 1, $name);
     }
 
+    /** @param array<string, ?string> $post */
+    public static function isPublished(array $post): bool
+    {
+        return $post['post_status'] === 'inherit' || is_post_status_viewable($post['post_status']);
+    }
+
     public function isViewing(): bool
     {
         return $this->viewing;
@@ -59,7 +67,7 @@ final class Visibility
     /** @param ?array<string, ?string> $post Whether it is published, and of a type that pages may list. */
     public function lists(?array $post): bool
     {
-        if (!$post || ($post['post_status'] !== 'inherit' && !is_post_status_viewable($post['post_status']))) {
+        if (!$post || !self::isPublished($post)) {
             return false;
         }
         $type = (string) $post['post_type'];
@@ -97,9 +105,14 @@ final class Visibility
         );
     }
 
+    public function showsRevisions(): bool
+    {
+        return $this->ledger->hasInterest(Ledger::REVISIONS);
+    }
+
     public function showsNetworkValue(string $name): bool
     {
-        return !$this->viewing && $this->ledger->hasInterest("network:$name");
+        return !$this->viewing && $this->ledger->hasInterest('network:' . Ledger::pattern($name));
     }
 
     public function queriesByMeta(string $key): bool

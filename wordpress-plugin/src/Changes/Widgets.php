@@ -21,7 +21,7 @@ final class Widgets
         if ($option === 'sidebars_widgets') {
             $changed = Values::changedKeys(self::areas($old), $areas);
             if (self::kinds(self::areas($old)) !== self::kinds($areas)) {
-                $events = Values::dataEvents(Ledger::WIDGET_KINDS, $visibility);
+                $events = Values::dataEvents([Ledger::WIDGET_KINDS], $visibility);
             }
         } else {
             $kind = substr($option, strlen('widget_'));

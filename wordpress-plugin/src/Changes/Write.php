@@ -13,7 +13,7 @@ final class Write
     /** A statement that changes more rows than this purges its site. */
     public const MAX_ROWS = 5000;
 
-    private const START = '~^(?:\s|/\*.*?\*/)*(INSERT|REPLACE|UPDATE|DELETE|TRUNCATE)\s+'
+    private const START = '~^(?:\s|' . Sql::COMMENT . ')*+(INSERT|REPLACE|UPDATE|DELETE|TRUNCATE)\s+'
         . '(?:(?:LOW_PRIORITY|HIGH_PRIORITY|DELAYED|QUICK|IGNORE|INTO|TABLE|(?:[\w`.*, ]+?\s)?FROM)\s+)*+'
         . '(?:[\w`]+\.)?`?([\w$]+)~is';
 
@@ -58,11 +58,33 @@ final class Write
         if ($this->verb === 'UPDATE' || $this->verb === 'DELETE') {
             return preg_match("/^$column = ('\d+'|\d+)$/", $sql->where(), $match) ? $sql->valuesIn($match[1]) : null;
         }
-        if (!preg_match("/^[^(]*\( ?$column\b[^)]*\) ?VALUES?(.*)/i", $sql->shape, $match)) {
-            return null;
+        if (!preg_match("/^[^(]*\(([^)]*?)\b$column\b[^)]*\) ?VALUES?(.*)/i", $sql->shape, $match)) {
+            return $this->assigned($column) ?: null;
         }
-        preg_match_all("/\( ?('\d+'|\d+)/", $match[1], $firsts);
-        return array_values(array_unique($sql->valuesIn(implode(' ', $firsts[1]))));
+        $earlier = substr_count($match[1], ',');
+        preg_match_all("/\((?:(?:[^(),]|\([^()]*\))*,){{$earlier}} ?('\d+'|\d+)/", $match[2], $values);
+        return array_values(array_unique($sql->valuesIn(implode(' ', $values[1])))) ?: null;
+    }
+
+    /** @return string[] The value that the statement's SET gives a column, if it does. */
+    public function assigned(string $column): array
+    {
+        $isSet = preg_match("/ SET (?:(?! WHERE ).)*?\b$column ?= ?('\d+'|\d+)/i", $this->sql()->shape, $match);
+        return $isSet ? $this->sql()->valuesIn($match[1]) : [];
+    }
+
+    /** @return string[] How the names start that a DELETE sweeps away with LIKE. */
+    public function sweeps(string $column): array
+    {
+        $sql = $this->sql();
+        preg_match_all("/\b$column LIKE \(? ?('\d+')/i", $this->deletes() ? $sql->shape : '', $patterns);
+        $start = static fn(string $like): string => stripslashes(explode('%', ltrim($like, '%'))[0]);
+        return array_map($start, $sql->valuesIn(implode(' ', $patterns[1])));
+    }
+
+    public function deletes(): bool
+    {
+        return $this->verb === 'DELETE';
     }
 
     /**

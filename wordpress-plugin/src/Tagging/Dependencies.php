@@ -23,19 +23,18 @@ final class Dependencies
     {
         $tags = ' ' . implode(' ', array_keys($reads->chains));
         $named = array_filter(self::TAGGED_BY_NAME, static fn(string $start) => strpos($tags, " $start") !== false);
-        foreach (self::cachedPosts(array_keys($reads->posts)) as $id => $post) {
-            $type = $post->post_type ?? $reads->postTypes[$id] ?? Tags::ANY_KIND;
-            if ($id < 1 || isset($named[$type])) {
+        foreach (self::posts($reads) as $id => $post) {
+            $type = $post->post_type ?? Tags::ANY_KIND;
+            if (isset($named[$type])) {
                 continue;
             }
             // A post that does not exist yet will purge only its base tag.
-            $chain = $reads->posts[$id] || $type === Tags::ANY_KIND
-                ? Tags::post($id, $type)
-                : Tags::postLink($id, $type);
+            $chain = $reads->posts[$id] || !$post ? Tags::post($id, $type) : Tags::postLink($id, $type);
             $reads->add($chain);
             if ($post && ($post->post_status === 'publish' || $post->post_status === 'inherit')) {
                 $reads->interests["posts:$type"] = true;
-            } elseif ($post && $found) {
+            } elseif ($post && ($found || !isset(($reads->postsBeforeNotFound ?? $reads->posts)[$id]))) {
+                // An error does not show the hidden post that was asked for, though its template may show another.
                 $reads->interests[$chain[0]] = true;
             }
         }
@@ -52,15 +51,26 @@ final class Dependencies
         return $options[0];
     }
 
-    /**
-     * @param int[] $ids
-     * @return iterable<int, object|false>
-     */
-    private static function cachedPosts(array $ids): iterable
+    /** @return iterable<int, ?object> The type and status of each post that was read, or null if there is none. */
+    private static function posts(Reads $reads): iterable
     {
-        foreach (array_chunk($ids, 200) as $chunk) {
-            yield from wp_cache_get_multiple($chunk, 'posts');
+        global $wpdb;
+        $unloaded = [];
+        foreach (array_chunk(array_keys($reads->posts), 200) as $ids) {
+            foreach (wp_cache_get_multiple($ids, 'posts') as $id => $post) {
+                if ($post || isset($reads->postTypes[$id])) {
+                    yield $id => $post ?: (object) ['post_type' => $reads->postTypes[$id], 'post_status' => 'publish'];
+                } elseif ($id > 0) {
+                    $unloaded[$id] = null;
+                }
+            }
         }
+        // Meta, terms and SQL can all be read without loading the post.
+        $sql = "SELECT ID, post_type, post_status FROM $wpdb->posts WHERE ID IN";
+        foreach ($unloaded ? Database::query("$sql (" . implode(',', array_keys($unloaded)) . ')') : [] as $row) {
+            $unloaded[(int) $row['ID']] = (object) $row;
+        }
+        yield from $unloaded;
     }
 
     /** What these hold was read by an earlier request. */

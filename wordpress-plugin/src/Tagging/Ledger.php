@@ -21,6 +21,19 @@ final class Ledger
     /** The name of a value that WordPress does not store: which kinds of widget are in use. */
     public const WIDGET_KINDS = 'widget-kinds';
 
+    /** An interest: some response has told of a post's revisions. */
+    public const REVISIONS = 'revisions';
+
+    /** Names for what no public list holds, and so has no tags, but a careless query can still find. */
+    public const HELD_COMMENTS = 'hidden:held-comments';
+    public const HELD_REPLIES = 'hidden:held-replies';
+    public const REJECTED_COMMENTS = 'hidden:rejected-comments';
+    public const COMMENTS_OF_HIDDEN_POSTS = 'hidden:comments';
+    public const TERMS_OF_HIDDEN_POSTS = 'hidden:terms';
+
+    /** Any entry of a persistent object cache. */
+    public const WHOLE_CACHE = 'cache:*';
+
     /** The 1 is the format's version. A newer format has rows of another name. */
     private const PROFILE_ROW = 'purge_sidecar_profile1_';
     private const INTERESTS_ROW = 'purge_sidecar_interests1';
@@ -46,6 +59,11 @@ final class Ledger
         return "theme-mod:$key";
     }
 
+    public static function metaOfHiddenPosts(string $key): string
+    {
+        return "hidden:meta:$key";
+    }
+
     public static function metaKey(string $kind, string $key): string
     {
         return "$kind-meta:" . self::pattern($key);
@@ -69,7 +87,7 @@ final class Ledger
         return $id;
     }
 
-    /** @return string[] The ids of the profiles that hold this name. */
+    /** @return string[] The ids of the profiles that hold this name, or with a final `%`, one that starts so. */
     public function profilesWith(string $name): array
     {
         global $wpdb;
@@ -78,7 +96,7 @@ final class Ledger
             "SELECT option_name FROM $wpdb->options
              WHERE option_name LIKE %s AND (option_value LIKE %s OR option_value LIKE %s)",
             $wpdb->esc_like(self::PROFILE_ROW) . '%',
-            "%\n" . $wpdb->esc_like($name) . "\n%",
+            "%\n" . $wpdb->esc_like(rtrim($name, '%')) . (substr($name, -1) === '%' ? '%' : "\n%"),
             "%\n" . self::ALL . "\n%"
         )), 'option_name');
         return str_replace(self::PROFILE_ROW, '', $this->profiles[$name]);

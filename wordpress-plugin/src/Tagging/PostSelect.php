@@ -44,12 +44,13 @@ final class PostSelect
     {
         global $wpdb;
         $this->sql = $sql;
-        // Where another table comes first, a column cannot be taken for one of the posts table.
-        if (preg_match("/^(?:(?! FROM ).)* FROM $wpdb->posts\b(?: AS)? ?(\w*)/i", $sql->shape, $match)) {
+        // What limits one use of the table says nothing of another.
+        $isReadOnce = $sql->timesRead($wpdb->posts) <= 1;
+        if ($isReadOnce && preg_match("/^(?:(?! FROM ).)* FROM $wpdb->posts\b(?: AS)? ?(\w*)/i", $sql->shape, $match)) {
             $this->sortConditions(['', $wpdb->posts, $match[1]]);
             $this->isAlone = $match[1] === 'WHERE' && substr_count(strtoupper($sql->shape), 'FROM') === 1;
         }
-        $this->types = $this->required('post_type') ?? [Tags::ANY_KIND];
+        $this->types = ($isReadOnce ? $this->required('post_type') : null) ?? [Tags::ANY_KIND];
         $this->statuses = $this->required('post_status') ?? [Ledger::ALL];
         if (count($this->types) > 1 && !array_intersect($this->statuses, ['inherit', Ledger::ALL])) {
             $this->types = array_values(array_diff($this->types, ['attachment']));
@@ -179,7 +180,6 @@ final class PostSelect
     /** @return ?string[] All the values that a column may have, if the outermost WHERE restricts it. */
     private function required(string $column): ?array
     {
-        // A subquery or a join of the table to itself may test the column too.
         if (isset($this->equalities[$column]) && substr_count(strtolower($this->sql->shape), $column) === 1) {
             return $this->limitedTo($column);
         }

@@ -10,8 +10,11 @@ final class Reads
     /** @var array<int, bool> Post id → whether more than its link was read. */
     public array $posts = [];
 
-    /** @var array<int, string> Post id → its type, where a query has told. */
+    /** @var array<int, string> Post id → its type, where a query for published posts has told. */
     public array $postTypes = [];
+
+    /** @var ?array<int, bool> The posts that had been read when WordPress settled on a 404 page. */
+    public ?array $postsBeforeNotFound = null;
 
     /** @var array<string, true> Options, transients, tables and cache keys, as the ledger names them. */
     public array $values = [];
@@ -45,12 +48,15 @@ final class Reads
     /**
      * A search by slug or path, which any post may come to have.
      *
-     * @param string[] $types Those among them that are not public are watched from now on.
+     * @param string[] $types None for any public type.
      */
     public function seek(string $path, array $types = []): void
     {
-        foreach (array_map('sanitize_title_for_query', explode('/', urldecode($path))) as $slug) {
-            $slug === '' || $this->add(Tags::slug($slug));
+        $slugs = array_map('sanitize_title_for_query', explode('/', urldecode($path)));
+        foreach (array_filter($slugs, 'strlen') as $slug) {
+            foreach ($types ?: [Tags::ANY_KIND] as $type) {
+                $this->add(Tags::slug($slug, $type));
+            }
         }
         foreach ($types as $type) {
             $this->interests["posts:$type"] = true;
@@ -61,7 +67,9 @@ final class Reads
     public function add(array ...$chains): void
     {
         foreach ($chains as $chain) {
-            $this->chains[$chain[0]] ??= $chain;
+            $known = $this->chains[$chain[0]] ?? $chain;
+            // A tag that is there for two reasons can give way only to one that serves both.
+            $this->chains[$chain[0]] = $known === $chain ? $chain : array_values(array_intersect($known, $chain));
         }
     }
 

@@ -14,14 +14,24 @@ final class Select
     /** @param string[] $except Bare names of tables that the caller accounts for. */
     public static function record(Recorder $recorder, Sql $sql, array $except = []): void
     {
-        preg_match_all('/\b(?:FROM|JOIN) ((?:[\w.$]+(?: (?:AS )?\w+)? ?, ?)*[\w.$]+)/i', $sql->shape, $matches);
-        $names = preg_replace('/^\s*(?:\S+\.)?(\S+).*/', '$1', explode(',', implode(',', $matches[1])));
-        foreach (array_filter(array_unique($names)) as $name) {
+        foreach (self::tables($sql) as $name) {
             [$blog, $table] = Database::splitTableName($name);
             if (!in_array($table, $except, true)) {
                 Database::inBlog($blog, static fn() => self::recordTable($recorder->reads, $sql, $table));
             }
         }
+    }
+
+    /** @return string[] */
+    private static function tables(Sql $sql): array
+    {
+        global $wpdb;
+        preg_match_all('/(?:\bFROM|JOIN) ((?:[\w.$]+(?: (?:AS )?\w+)? ?, ?)*[\w.$]+)/i', $sql->shape, $lists);
+        $listed = preg_replace('/^\s*(?:\S+\.)?(\S+).*/', '$1', explode(',', implode(',', $lists[1])));
+        // WordPress's prefix gives a table away wherever else it stands.
+        $prefix = preg_quote($wpdb->base_prefix ?: '-', '/');
+        preg_match_all("/(?<=[ ,(])$prefix\w++(?![.(])/", $sql->shape, $others);
+        return array_filter(array_unique([...$listed, ...$others[0]]));
     }
 
     private static function recordTable(Reads $reads, Sql $sql, string $table): void
@@ -31,14 +41,11 @@ final class Select
         } elseif ($table === 'posts') {
             self::recordPosts($reads, $sql);
         } elseif ($table === 'term_relationships') {
-            $terms = $sql->valuesOf('term_taxonomy_id(?! = \w+\.)(?: NOT)?+');
-            $reads->add(...$terms
-                ? array_map([Tags::class, 'termPosts'], array_map('intval', $terms))
-                : [Tags::terms(Tags::ANY_KIND)]);
+            self::recordRelationships($reads, $sql);
         } elseif ($table === 'terms' || $table === 'term_taxonomy') {
             $reads->add(Tags::terms(Tags::ANY_KIND));
         } elseif ($table === 'comments') {
-            $reads->add(Tags::comments());
+            self::recordComments($reads, $sql);
         } elseif ($table === 'users') {
             $reads->add(Tags::author());
         } elseif ($table === 'options') {
@@ -57,6 +64,38 @@ final class Select
         }
     }
 
+    private static function recordRelationships(Reads $reads, Sql $sql): void
+    {
+        global $wpdb;
+        // Each use of the table must name its terms.
+        $lists = preg_match_all("/\bterm_taxonomy_id ?(= ?['\d]|IN ?\()/i", $sql->shape);
+        $areNamed = $lists >= $sql->timesRead($wpdb->term_relationships);
+        $terms = $areNamed ? $sql->valuesOf('term_taxonomy_id(?! = \w+\.)') : null;
+        $reads->add(...$terms
+            ? array_map([Tags::class, 'termPosts'], array_map('intval', $terms))
+            : [Tags::terms(Tags::ANY_KIND)]);
+        if (self::findsHiddenPosts($sql)) {
+            $reads->values[Ledger::TERMS_OF_HIDDEN_POSTS] = true;
+        }
+    }
+
+    private static function recordComments(Reads $reads, Sql $sql): void
+    {
+        $reads->add(Tags::comments());
+        if ($sql->valuesOf('comment_approved') !== ['1']) {
+            $reads->values += [Ledger::HELD_COMMENTS => true, Ledger::REJECTED_COMMENTS => true];
+        }
+        if (self::findsHiddenPosts($sql)) {
+            $reads->values[Ledger::COMMENTS_OF_HIDDEN_POSTS] = true;
+        }
+    }
+
+    /** Where the posts table is read too, PostSelect tells which posts can be found. */
+    private static function findsHiddenPosts(Sql $sql): bool
+    {
+        return $sql->timesRead($GLOBALS['wpdb']->posts) === 0;
+    }
+
     private static function recordMeta(Reads $reads, Sql $sql, string $kind): void
     {
         // WP_Meta_Query joins the table once for each clause, and a clause need not name a key.
@@ -66,6 +105,9 @@ final class Select
             $reads->interests[Ledger::metaKey($kind, $key)] = true;
             if ($kind === 'post' && $keys) {
                 $reads->interests[Ledger::metaKey('queried', $key)] = true;
+            }
+            if ($kind === 'post' && self::findsHiddenPosts($sql)) {
+                $reads->values[Ledger::metaOfHiddenPosts($key)] = true;
             }
             $reads->add([
                 'post' => $keys ? Tags::postMeta($key) : Tags::posts(Tags::ANY_KIND),

@@ -7,9 +7,13 @@ namespace PurgeSidecar\Tagging;
 /** Just enough of a statement's shape to tell what it reads or writes. */
 final class Sql
 {
-    private const LITERAL = '/\'(?:[^\'\\\\]++|\\\\.|\'\')*+\'|"(?:[^"\\\\]++|\\\\.|"")*+"/s';
+    /** For a pattern between `~` with the `s` flag. */
+    public const COMMENT = '/\*.*?\*/|(?:--\s|#)[^\n]*';
 
-    /** The statement without backticks or extra spaces, each string replaced by its index, as in `'3'`. */
+    private const STRING = '\'(?:[^\'\\\\]++|\\\\.|\'\')*+\'|"(?:[^"\\\\]++|\\\\.|"")*+"';
+    private const STRING_OR_COMMENT = '~(' . self::STRING . ')|' . self::COMMENT . '~s';
+
+    /** The statement without comments, backticks or extra spaces, each string replaced by its index, as in `'3'`. */
     public string $shape;
 
     /** @var string[] With their quotes. */
@@ -21,13 +25,13 @@ final class Sql
     /** @throws \RuntimeException When the statement is beyond PHP's limits for regular expressions. */
     public function __construct(string $statement)
     {
-        $shape = preg_replace_callback(self::LITERAL, function (array $match): string {
-            return "'" . (array_push($this->literals, $match[0]) - 1) . "'";
+        $shape = preg_replace_callback(self::STRING_OR_COMMENT, function (array $match): string {
+            return isset($match[1]) ? "'" . (array_push($this->literals, $match[1]) - 1) . "'" : ' ';
         }, $statement);
         if ($shape === null) {
             throw new \RuntimeException('The statement cannot be read.');
         }
-        $this->shape = trim((string) preg_replace(['~/\*.*?\*/|`~s', '/\s+/'], ['', ' '], $shape), ' ;');
+        $this->shape = trim((string) preg_replace('/\s+/', ' ', str_replace('`', '', $shape)), ' ;');
     }
 
     /** A part of the shape, as SQL again. */
@@ -52,6 +56,12 @@ final class Sql
         $listed = preg_match_all("/\b$column ?(?:= ?|IN ?(?=\())('\d+'|\d+|\([\d', ]+\))/i", $this->shape, $matches);
         $tested = preg_match_all("/\b$column ?(?:[=<>!]|(?:NOT|IN|R?LIKE|REGEXP|BETWEEN)\b)/i", $this->shape);
         return $listed && $listed === $tested ? array_unique($this->valuesIn(implode(' ', $matches[1]))) : null;
+    }
+
+    /** How often a table is read: more than once in a subquery or a join to itself. */
+    public function timesRead(string $table): int
+    {
+        return (int) preg_match_all("/\b$table\b(?!\.)/i", $this->shape);
     }
 
     /** Whether no row can pass the outermost WHERE without a test of this column. */

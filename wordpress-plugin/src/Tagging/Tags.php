@@ -17,7 +17,7 @@ final class Tags
     public const LATEST = [5, 20];
 
     private const UMBRELLAS = [
-        'posts' => 'post:\d+:|posts:|comments |post-meta:|terms:|term-posts:',
+        'posts' => 'post:\d+:|posts:|comments |revisions |post-meta:|terms:|term-posts:',
         'terms' => 'terms:|term-posts:',
         'options' => 'options:',
         'unresolved' => 'slug:|slugs ',
@@ -120,9 +120,16 @@ final class Tags
     }
 
     /** @return string[] Which posts have a slug that begins like this one. WordPress guesses by a slug's beginning. */
-    public static function slug(string $slug): array
+    public static function slug(string $slug, string $type): array
     {
-        return ['slug:' . substr($slug, 0, 2), 'slugs'];
+        $tag = 'slug:' . substr($slug, 0, 2);
+        return $type === self::ANY_KIND ? [$tag, 'slugs'] : ["$tag:$type", $tag, 'slugs'];
+    }
+
+    /** @return string[] How many revisions a post has, and which is the latest. REST tells anyone. */
+    public static function revisions(int $postId): array
+    {
+        return $postId ? ["post:$postId:revisions", 'revisions'] : ['revisions'];
     }
 
     /** @return string[] A redirect or an error, which an event that lacks the facts may put an end to. */

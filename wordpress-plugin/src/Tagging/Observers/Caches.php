@@ -9,6 +9,7 @@ use PurgeSidecar\Cache\Keys;
 use PurgeSidecar\Cache\Proxy;
 use PurgeSidecar\Cache\Watched;
 use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Ledger;
 use PurgeSidecar\Tagging\Recorder;
 use PurgeSidecar\Tagging\Tags;
 
@@ -29,6 +30,12 @@ final class Caches
         'wp_get_archives' => true, '_find_post_by_old_slug' => true, '_find_post_by_old_date' => true,
         // This one is a write.
         'wp_cache_set_last_changed' => true,
+    ];
+
+    /** What an unknown query on a group may find, beside what is public. */
+    private const HIDDEN = [
+        'terms' => [Ledger::TERMS_OF_HIDDEN_POSTS],
+        'comment' => [Ledger::HELD_COMMENTS, Ledger::REJECTED_COMMENTS, Ledger::COMMENTS_OF_HIDDEN_POSTS],
     ];
 
     private Recorder $recorder;
@@ -70,19 +77,23 @@ final class Caches
             case 'posts':
                 return function ($key): void {
                     if (!\is_int($key)) {
-                        $this->postsResult((string) $key);
+                        $this->result($key, 'posts');
                     } elseif (empty($this->recorder->reads->posts[$key])) {
                         $this->posts->loaded($key, Caller::beyond(Posts::GETTERS));
                     }
                 };
             case 'terms':
-                return fn($key, bool $found) => $key === 'last_changed'
-                    ? $this->cachedQuery($group)
-                    : $found || $this->termMissed($key);
+                return fn($key, bool $found) => \is_int($key)
+                    ? $found || $this->termMissed($key)
+                    : $this->result($key, $group);
             case 'comment':
             case 'users':
+                return fn($key) => \is_int($key) || $this->result($key, $group);
             case 'sites':
                 return fn($key) => $key === 'last_changed' && $this->cachedQuery($group);
+            case 'transient':
+            case 'site-transient':
+                return fn() => $this->recorder->reads->values[Ledger::WHOLE_CACHE] = true;
             case 'timeinfo':
             case 'counts':
             case 'calendar':
@@ -97,35 +108,37 @@ final class Caches
                 }
             };
         }
-        // A cache that lasts one request was filled by this one, in plain view.
-        $isKept = wp_using_ext_object_cache() && !Keys::isCore($group);
-        return $isKept ? fn($key) => $this->pluginValue($key, $group) : null;
+        return Keys::isCore($group) ? null : fn($key) => $this->pluginValue($key, $group);
     }
 
     /** @param mixed $key */
     private function pluginValue($key, string $group): void
     {
-        if ($name = Keys::valueName($key, $group)) {
-            $this->recorder->reads->values[$name] = true;
-            $this->recorder->reads->values[(string) Keys::valueName(null, $group)] = true;
+        // A cache that lasts one request was filled by this one, in plain view.
+        if (wp_using_ext_object_cache() && ($name = Keys::valueName($key, $group))) {
+            $names = [$name, Keys::valueName(null, $group), Ledger::WHOLE_CACHE];
+            $this->recorder->reads->values += array_fill_keys($names, true);
         }
     }
 
-    /** @param mixed $id If loading it leaves the cache empty, there is no such term yet. */
-    private function termMissed($id): void
+    /** If loading it leaves the cache empty, there is no such term yet. */
+    private function termMissed(int $id): void
     {
         $reads = $this->recorder->reads;
-        \is_int($id) && $this->recorder->defer(
+        $this->recorder->defer(
             static fn() => wp_cache_get_multiple([$id], 'terms')[$id] || $reads->add(Tags::term($id, Tags::ANY_KIND))
         );
     }
 
-    private function postsResult(string $key): void
+    /** @param mixed $key Of anything but a single post, term, comment or user. */
+    private function result($key, string $group): void
     {
         if ($key === 'last_changed') {
-            $this->cachedQuery('posts');
+            $this->cachedQuery($group);
         } elseif ($key === 'all_page_ids') {
             $this->recorder->reads->listPosts('page');
+        } else {
+            $this->pluginValue($key, $group);
         }
     }
 
@@ -144,6 +157,7 @@ final class Caches
                 'comment' => Tags::comments(),
                 'users' => Tags::author(),
             ][$group]);
+            $reads->values += array_fill_keys(self::HIDDEN[$group] ?? [], true);
         }
     }
 
@@ -159,6 +173,7 @@ final class Caches
                 : $reads->listPosts($match[2] ?? 'attachment');
         } elseif ($group === 'calendar') {
             $reads->listPosts('post');
+            $reads->values += ['start_of_week' => true, 'gmt_offset' => true];
         }
     }
 }

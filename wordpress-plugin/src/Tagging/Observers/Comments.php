@@ -7,11 +7,15 @@ namespace PurgeSidecar\Tagging\Observers;
 use PurgeSidecar\Tagging\Ledger;
 use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
+use PurgeSidecar\Tagging\Select;
+use PurgeSidecar\Tagging\Sql;
 use PurgeSidecar\Tagging\Tags;
 
 /** Records comments by the post that they belong to. */
 final class Comments
 {
+    private const TABLES = ['comments', 'commentmeta', 'posts'];
+
     public static function observe(Recorder $recorder): void
     {
         add_filter('get_comment', static function ($comment) use ($recorder) {
@@ -20,20 +24,27 @@ final class Comments
             return $comment;
         });
         add_filter('comments_pre_query', static function ($comments, $query) use ($recorder) {
-            $recorder->guard(static fn() => self::recordQuery($recorder->reads, $query));
+            $recorder->guard(static fn() => self::recordQuery($recorder, $query));
             return $comments;
         }, PHP_INT_MAX, 2);
     }
 
-    private static function recordQuery(Reads $reads, \WP_Comment_Query $query): void
+    private static function recordQuery(Recorder $recorder, \WP_Comment_Query $query): void
     {
-        $vars = $query->query_vars;
+        [$reads, $vars] = [$recorder->reads, $query->query_vars];
         // Replies are on their parent's post.
         $posts = wp_parse_id_list($vars['post_id'] ?: $vars['post__in'] ?: []) ?: array_map(
             static fn(int $parent): int => (int) (get_comment($parent)->comment_post_ID ?? 0),
             wp_parse_id_list($vars['parent__in'] ?: $vars['parent'] ?: [])
         );
         $reads->add(...array_map([Tags::class, 'comments'], $posts ?: [0]));
+        // Knowing of the post is what makes its comments count while it is hidden.
+        array_map([$reads, 'linkPost'], $posts);
+        self::recordHidden($reads, $vars, !$posts);
+        if (has_filter('comments_clauses')) {
+            $reads->interests[Ledger::metaKey('comment', Ledger::ALL)] = true;
+            $recorder->defer(static fn() => Select::record($recorder, new Sql((string) $query->request), self::TABLES));
+        }
 
         $clauses = (array) $query->meta_query->queries;
         array_walk_recursive($clauses, static function ($value, $field) use ($reads): void {
@@ -41,5 +52,17 @@ final class Comments
                 $reads->interests[Ledger::metaKey('comment', $field === 'key' ? (string) $value : Ledger::ALL)] = true;
             }
         });
+    }
+
+    /** @param array<string, mixed> $vars */
+    private static function recordHidden(Reads $reads, array $vars, bool $isOfAnyPost): void
+    {
+        $unapproved = array_diff(wp_parse_list($vars['status']) ?: ['all'], ['approve', '1']);
+        $reads->values += array_filter([
+            // REST links a comment to its replies even while they are held.
+            $vars['parent'] ? Ledger::HELD_REPLIES : Ledger::HELD_COMMENTS => (bool) $unapproved,
+            Ledger::REJECTED_COMMENTS => (bool) array_diff($unapproved, ['all', 'hold', '0']),
+            Ledger::COMMENTS_OF_HIDDEN_POSTS => $isOfAnyPost && wp_parse_list($vars['post_status']) !== ['publish'],
+        ]);
     }
 }

@@ -37,7 +37,7 @@ final class Options
             return $isSticky;
         }, PHP_INT_MIN, 2);
         foreach (self::FOR_DATE_SCRIPTS as $name) {
-            $this->discountUnless($name, static fn(): bool => did_action('wp_loaded')
+            $this->discountUnless($name, static fn(): bool => !doing_action('wp_default_scripts')
                 || strpos(Caller::beyond(['get_option' => true])->name, 'wp_default_packages') !== 0);
         }
         add_action('switch_blog', fn($new, $old) => $this->collect($recorder->of((int) $old)), PHP_INT_MIN, 2);
@@ -81,9 +81,7 @@ final class Options
         $this->counted = $wp_filters;
         $filters = "\n" . implode("\n", array_keys($ran));
         $values = array_fill_keys(self::after('pre_option_', $filters), true);
-        foreach (self::after('pre_transient_', $filters) as $name) {
-            $values["_transient_$name"] = true;
-        }
+        $values += array_fill_keys(self::after('pre(?=_transient_|_site_transient_)', $filters), true);
         $themeMods = 0;
         foreach (self::after('theme_mod_', $filters) as $key) {
             $values[Ledger::themeMod($key)] = true;
@@ -95,12 +93,12 @@ final class Options
             unset($values["theme_mods_$themes[0]"]);
         }
         $reads->values += $values;
-        foreach (is_multisite() ? self::after('pre_site_option_', $filters) : [] as $name) {
-            $this->recorder->networkInterests["network:$name"] = true;
+        foreach (is_multisite() ? self::after('pre(?:_site_option_|(?=_site_transient_))', $filters) : [] as $name) {
+            $this->recorder->networkInterests['network:' . Ledger::pattern($name)] = true;
         }
     }
 
-    /** @return string[] The rest of each line that starts so. */
+    /** @return string[] The rest of each line whose start matches the pattern. */
     private static function after(string $start, string $lines): array
     {
         preg_match_all("/\n$start\\K.+/", $lines, $matches);

@@ -19,8 +19,10 @@ final class PostLists
     /** These show no more than each page's link. */
     private const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
 
-    private const PLAIN_ADJACENT = "/^ WHERE p\.post_date [<>] '[^']*' AND p\.post_type = '[^']*' +"
-        . "AND p\.post_status = 'publish' ORDER BY p\.post_date (ASC|DESC) LIMIT 1$/";
+    /** Since WordPress 6.9, the id decides between equal dates. */
+    private const PLAIN_ADJACENT = "/^ WHERE \(?p\.post_date [<>] '[^']*'"
+        . "( OR \(p\.post_date = '[^']*' AND p\.ID [<>] \d+\)\))? AND p\.post_type = '[^']*' +"
+        . "AND p\.post_status = 'publish' ORDER BY p\.post_date (ASC|DESC)(, p\.ID (ASC|DESC))? LIMIT 1$/";
 
     private Recorder $recorder;
 
@@ -95,9 +97,10 @@ final class PostLists
         global $wpdb;
         $clauses = ($this->clauses['join'] ?? '') . ' ' . ($this->clauses['where'] ?? '') . " $sort";
         if ($post instanceof \WP_Post && preg_match(self::PLAIN_ADJACENT, $clauses)) {
-            // A post that arrives names its neighbours, or else purges this list.
-            $this->recorder->reads->showPost((int) $post->ID);
-            $this->recorder->reads->add(Tags::postList($post->post_type, 'adjacent'));
+            // A post that arrives names its neighbours, or else purges this list. If new, it spares its type's tag.
+            $reads = $this->recorder->reads;
+            $reads->showPost((int) $post->ID);
+            $reads->add(Tags::post((int) $post->ID, Tags::ANY_KIND), Tags::postList($post->post_type, 'adjacent'));
         } else {
             $this->record("SELECT p.ID FROM $wpdb->posts AS p $clauses");
         }

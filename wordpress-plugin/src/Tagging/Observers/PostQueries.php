@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Tagging\Observers;
 
 use PurgeSidecar\Tagging\Caller;
+use PurgeSidecar\Tagging\Ledger;
 use PurgeSidecar\Tagging\PostSelect;
 use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
@@ -79,7 +80,7 @@ final class PostQueries
         $reads = $this->recorder->reads;
         $sql = new Sql((string) $query->request);
         $select = new PostSelect($sql);
-        // Slugs are unique within a type, so once such a post is found, only a change to it can matter.
+        // Only a change to the post that it finds, or a post that takes the slug, can matter.
         $named = $query->is_singular && $select->limitedTo('post_name');
         if ($window = $select->latestWindow()) {
             $reads->listPosts($select->types[0], "latest$window");
@@ -96,17 +97,21 @@ final class PostQueries
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 
-    /** WordPress's own types have tags that say more than their queries do. Revisions need none. */
+    /** WordPress's own types have tags that say more than their queries do. */
     private function isRecordedByName(WP_Query $query): bool
     {
         $type = $query->get('post_type');
         if ($type === 'nav_menu_item') {
             return Caller::beyond(self::RUNNERS)->name === 'wp_get_nav_menu_items';
         }
-        if (!in_array($type, ['wp_template', 'wp_template_part', 'wp_global_styles', 'wp_navigation'], true)) {
-            return $type === 'revision';
-        }
         $reads = $this->recorder->reads;
+        if ($type === 'revision') {
+            $reads->add(Tags::revisions((int) $query->get('post_parent')));
+            return $reads->interests[Ledger::REVISIONS] = true;
+        }
+        if (!in_array($type, ['wp_template', 'wp_template_part', 'wp_global_styles', 'wp_navigation'], true)) {
+            return false;
+        }
         $slugs = array_values(array_filter((array) $query->get('post_name__in'), 'is_scalar'));
         if ($slugs && strpos($type, 'wp_template') === 0) {
             $reads->add(...array_map([Tags::class, $type === 'wp_template' ? 'template' : 'templatePart'], $slugs));
@@ -144,20 +149,26 @@ final class PostQueries
         foreach (is_array($posts) ? $posts : [] as $post) {
             if ($post instanceof \WP_Post) {
                 $shown ? $reads->showPost((int) $post->ID) : $reads->linkPost((int) $post->ID);
-                $reads->postTypes[$post->ID] = $post->post_type;
+                $post->post_status === 'publish' && $reads->postTypes[$post->ID] = $post->post_type;
             } elseif ($named || $window) {
                 // Of a bare id, only its leaving matters, and these queries have no tag for that.
                 $reads->linkPost((int) ($post->ID ?? $post));
-                $reads->postTypes[$post->ID ?? $post] = isset($select->types[1]) ? Tags::ANY_KIND : $select->types[0];
+                $window && $reads->postTypes[$post->ID ?? $post] = $select->types[0];
             }
         }
-        if ($named && !$posts && !$query->is_main_query()) {
+        if ($named && !$query->is_main_query() && (!$posts || !self::hasUniqueSlugs($select->types))) {
             $reads->seek(implode('/', $select->limitedTo('post_name')), $select->types);
         }
         if ($final) {
             unset($this->running[$key]);
         }
         return $posts;
+    }
+
+    /** @param string[] $types */
+    private static function hasUniqueSlugs(array $types): bool
+    {
+        return count($types) === 1 && post_type_exists($types[0]) && !is_post_type_hierarchical($types[0]);
     }
 
     /** A query object that is run again has lost its earlier results, which may have been any posts. */

@@ -20,7 +20,10 @@ final class Posts
     private const LOADERS = [
         '_get_non_cached_ids' => true, 'WP_Query::get_posts' => true, 'get_pages' => true,
         'update_object_term_cache' => true, 'wp_queue_posts_for_term_meta_lazyload' => true,
+        'WP_Query::the_post' => true,
     ];
+
+    private const LOOP = ['WP_Query::setup_postdata' => true, 'WP_Query::the_post' => true, 'setup_postdata' => true];
 
     /** These use no more than a post's title, address, date, status, type and password. */
     private const LINKERS = [
@@ -41,24 +44,31 @@ final class Posts
     {
         $this->recorder = $recorder;
         // A post that was loaded for its link can still be handed to these.
-        add_action('the_post', fn($post) => $this->passShowing(null, $post));
-        add_filter('get_the_excerpt', function ($excerpt, $post = null) {
-            return $this->passShowing($excerpt, $post);
-        }, 10, 2);
+        add_action('the_post', fn($post) => $this->entered($post));
+        add_filter('get_the_excerpt', fn($text, $post = null) => $this->passShowing($text, $post), 10, 2);
+        foreach (['get_the_modified_date', 'get_the_modified_time'] as $filter) {
+            add_filter($filter, fn($date, $format = '', $post = null) => $this->passShowing($date, $post), 10, 3);
+        }
         add_filter('wp_sitemaps_posts_entry', function ($entry, $post = null) {
             return array_keys((array) $entry) === ['loc'] ? $entry : $this->passShowing($entry, $post);
         }, PHP_INT_MAX, 2);
+        add_action('wp', static function () use ($recorder): void {
+            $recorder->reads->postsBeforeNotFound = is_404() ? $recorder->reads->posts : null;
+        }, PHP_INT_MIN);
     }
 
     public function soughtByPath(): void
     {
-        // The main query's page is recorded if it is found, and what it sought if not.
+        $reads = $this->recorder->reads;
         $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
-        if ($caller->name === 'WP::parse_request' || $caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
-            return;
+        [$path, , $types] = Caller::inFull(['wp_cache_get_last_changed' => true])->args + ['', null, 'page'];
+        $seek = static fn() => $reads->seek((string) $path, is_array($types) ? $types : [$types, 'attachment']);
+        if ($caller->name === 'WP::parse_request') {
+            // A page can take over an archive's address. It names any single post whose address it takes.
+            $this->recorder->defer(static fn() => is_singular() || $seek());
+        } elseif ($caller->object !== ($GLOBALS['wp_the_query'] ?? false)) {
+            $this->recorder->guard($seek);
         }
-        $args = Caller::inFull(['wp_cache_get_last_changed' => true])->args;
-        $this->recorder->guard(fn() => $this->recorder->reads->seek((string) $args[0], (array) ($args[2] ?? 'page')));
     }
 
     public function loaded(int $id, Caller $caller): void
@@ -67,6 +77,16 @@ final class Posts
             $this->recorder->reads->linkPost($id);
         } elseif (!isset(self::LOADERS[$caller->name])) {
             $this->recorder->reads->showPost($id);
+        }
+    }
+
+    /** @param mixed $post */
+    private function entered($post): void
+    {
+        // This block has a loop even for links, and PostQueries knows from its settings whether it shows more.
+        $isKnown = !empty($this->recorder->reads->posts[$post->ID ?? 0]);
+        if (!$isKnown && Caller::beyond(self::LOOP)->name !== 'render_block_core_latest_posts') {
+            $this->passShowing(null, $post);
         }
     }
 

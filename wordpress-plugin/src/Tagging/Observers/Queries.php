@@ -13,7 +13,7 @@ use PurgeSidecar\Tagging\Sql;
 /** Records user queries, and all SQL that no other observer accounts for. */
 final class Queries
 {
-    private const READ = '~^(?:[\s(]|/\*.*?\*/)*(?:SELECT|WITH)\b'
+    private const READ = '~^(?:[\s(]|' . Sql::COMMENT . ')*+(?:SELECT|WITH)\b'
         . "(?: option_value FROM \w+ WHERE option_name = '(?<option>[\w-]+)' LIMIT 1$)?~is";
     private const DATABASE = ['query', 'get_results', 'get_row', 'get_col', 'get_var'];
 

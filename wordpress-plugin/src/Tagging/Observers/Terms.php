@@ -31,6 +31,15 @@ final class Terms
     /** These only say which theme or area a template belongs to. */
     private const INTERNAL_TAXONOMIES = ['wp_theme' => true, 'wp_template_part_area' => true];
 
+    /** With these, an edit to one of a post's terms can bring it into the results. */
+    private const NARROWING = [
+        'name' => 0, 'slug' => 0, 'search' => 0, 'name__like' => 0, 'description__like' => 0, 'child_of' => 0,
+        'childless' => 0, 'exclude_tree' => 0, 'number' => 0,
+    ];
+
+    /** WordPress's own lists that can show counts. */
+    private const COUNT_LISTS = ['wp_list_categories', 'wp_dropdown_categories', 'wp_tag_cloud'];
+
     private Recorder $recorder;
 
     public function __construct(Recorder $recorder)
@@ -90,10 +99,14 @@ final class Terms
         $this->recordJoins((string) $query->request);
         if (!empty($vars['object_ids'])) {
             array_map([$reads, $caller->name === 'get_permalink' ? 'linkPost' : 'showPost'], $vars['object_ids']);
-        } elseif ($sought = self::countSought($vars)) {
-            // Once all are found, only a change to one of them can matter.
+            if ($vars['parent'] !== '' || array_filter(array_intersect_key($vars, self::NARROWING))) {
+                self::recordLists($reads, $taxonomies, ['']);
+            }
+        } elseif (($sought = self::countSought($vars)) && !in_array($caller->name, self::COUNT_LISTS, true)) {
+            // Once all are found and loaded, only a change to one of them can matter.
             $this->recorder->defer(static function () use ($query, $sought, $reads, $taxonomies): void {
-                count((array) $query->terms) < $sought && self::recordLists($reads, $taxonomies, ['', 'all']);
+                $isSettled = $query->query_vars['fields'] === 'all' && count((array) $query->terms) >= $sought;
+                $isSettled || self::recordLists($reads, $taxonomies, ['', 'all']);
             });
         } else {
             $counts = self::usesCounts($vars, $caller) ? ['count'] : [];

@@ -30,7 +30,7 @@ final class Widgets
         }, PHP_INT_MAX);
         add_action('dynamic_sidebar', static function ($widget) use ($options): void {
             $object = is_array($widget['callback'] ?? null) ? $widget['callback'][0] : null;
-            if ($object instanceof \WP_Widget) {
+            if ($object instanceof \WP_Widget && !self::mayBeRearranged()) {
                 $options->discount($object->option_name);
             }
         });
@@ -38,10 +38,17 @@ final class Widgets
         // WordPress reads this option once and keeps it, so its uses are seen by the filter instead.
         $options->discountUnless('sidebars_widgets', static fn() => !Caller::beyond(['get_option' => true])->isCore());
         add_filter('sidebars_widgets', static function ($placement) use ($recorder) {
-            if (!in_array(Caller::beyond(['wp_get_sidebars_widgets' => true])->name, self::BY_AREA, true)) {
+            $isByArea = in_array(Caller::beyond(['wp_get_sidebars_widgets' => true])->name, self::BY_AREA, true);
+            if (!$isByArea || self::mayBeRearranged()) {
                 $recorder->reads->values['sidebars_widgets'] = true;
             }
             return $placement;
         });
+    }
+
+    /** With another filter on the placement, an area may show the widgets of any other. */
+    private static function mayBeRearranged(): bool
+    {
+        return array_sum(array_map('count', $GLOBALS['wp_filter']['sidebars_widgets']->callbacks ?? [])) !== 1;
     }
 }
