@@ -14,7 +14,7 @@ describe.each([
     objectCache,
     muPlugins: {
       quirks: `
-        add_action('wp_footer', fn() => is_404() && print get_post(410)->post_content ?? '');
+        add_action('wp_footer', fn() => is_404() && print get_post(4100)->post_content ?? '');
         add_action('init', fn() => isset($_GET['banner']) && update_option('opening_hours', $_GET['banner']));`,
     },
   });
@@ -47,7 +47,7 @@ describe.each([
   });
 
   it.each([
-    ['a 404 that shows a private page', '/nothing/', `wp_update_post(['ID' => 410, 'post_content' => 'Search'])`],
+    ['a 404 that shows a private page', '/nothing/', `wp_update_post(['ID' => 4100, 'post_content' => 'Search'])`],
     ['a 404 at a slug that a post is said to have had', '/former/', `add_post_meta(115, '_wp_old_slug', 'former')`],
     [
       'the link to replies that are held',
@@ -63,11 +63,11 @@ describe.each([
     [
       'an archive whose address a page takes',
       '/sport/',
-      `Fixture\\add(411, ['post_type' => 'page', 'post_name' => 'sport'])`,
+      `Fixture\\add(4110, ['post_type' => 'page', 'post_name' => 'sport'])`,
     ],
   ])('refreshes %s', async (_what, path, edit) => {
     await site.fixture(`
-      get_post(410) || Fixture\\add(410, ['post_type' => 'page', 'post_status' => 'private']);
+      get_post(4100) || Fixture\\add(4100, ['post_type' => 'page', 'post_status' => 'private']);
       $GLOBALS['wp_rewrite']->set_permalink_structure('${path === '/sport/' ? '/%category%' : ''}/%postname%/');
       delete_option('rewrite_rules');`);
     await expectRefreshed(path, () => site.fixture(`${edit};`));

@@ -21,9 +21,9 @@ $many = fn() => array_map('get_post', range(101, 124));
 
 return [
     'meta-of-private-type' => [
-        'arrange' => $hidden(401, 'office'),
-        'read' => fn() => get_post_meta(401, 'phone'),
-        'edit' => fn() => update_post_meta(401, 'phone', 2),
+        'arrange' => $hidden(4010, 'office'),
+        'read' => fn() => get_post_meta(4010, 'phone'),
+        'edit' => fn() => update_post_meta(4010, 'phone', 2),
     ],
     'meta-of-draft' => [
         'read' => fn() => get_post_meta(150, 'teaser'),
@@ -31,35 +31,35 @@ return [
     ],
     'sum-of-hidden-meta' => [
         'read' => $column("SELECT SUM(meta_value) FROM $wpdb->postmeta WHERE meta_key = 'amount'"),
-        'edit' => $hidden(402, 'gift', ['meta_input' => ['amount' => 5]]),
+        'edit' => $hidden(4020, 'gift', ['meta_input' => ['amount' => 5]]),
     ],
     'draft-among-ids' => [
-        'arrange' => $hidden(403, 'slide', ['post_status' => 'draft']),
-        'read' => fn() => count(get_posts(['post_type' => 'slide', 'post__in' => [403]])),
-        'edit' => fn() => wp_publish_post(403),
+        'arrange' => $hidden(4030, 'slide', ['post_status' => 'draft']),
+        'read' => fn() => count(get_posts(['post_type' => 'slide', 'post__in' => [4030]])),
+        'edit' => fn() => wp_publish_post(4030),
     ],
     'sql-by-id-of-private-type' => [
-        'arrange' => $hidden(404, 'answer'),
-        'read' => $column("SELECT post_title FROM $wpdb->posts WHERE ID = 404"),
-        'edit' => $save(404, ['post_title' => 'New']),
+        'arrange' => $hidden(4040, 'answer'),
+        'read' => $column("SELECT post_title FROM $wpdb->posts WHERE ID = 4040"),
+        'edit' => $save(4040, ['post_title' => 'New']),
     ],
     'drafts-in-a-term' => [
         'read' => fn() => get_objects_in_term(get_cat_ID('Sport'), 'category'),
-        'edit' => fn() => add(405, ['post_status' => 'draft', 'post_category' => [get_cat_ID('Sport')]]),
+        'edit' => fn() => add(4050, ['post_status' => 'draft', 'post_category' => [get_cat_ID('Sport')]]),
     ],
     'comments-on-private-type' => [
-        'arrange' => $hidden(406, 'review'),
+        'arrange' => $hidden(4060, 'review'),
         'read' => fn() => get_comments(['status' => 'approve', 'post_status' => 'publish', 'count' => true]),
-        'edit' => $comment(406),
+        'edit' => $comment(4060),
     ],
     'comments-on-any-post' => [
-        'arrange' => $hidden(407, 'ticket', ['post_status' => 'draft']),
+        'arrange' => $hidden(4070, 'ticket', ['post_status' => 'draft']),
         'read' => fn() => get_comments(['status' => 'approve', 'count' => true]),
-        'edit' => $comment(407),
+        'edit' => $comment(4070),
     ],
     'comments-on-a-draft' => [
-        'read' => fn() => get_comments(['post_id' => 407, 'status' => 'approve', 'count' => true]),
-        'edit' => $comment(407),
+        'read' => fn() => get_comments(['post_id' => 4070, 'status' => 'approve', 'count' => true]),
+        'edit' => $comment(4070),
     ],
     'held-comments' => [
         'read' => fn() => get_comments(['post_id' => 105, 'count' => true]),
@@ -91,12 +91,12 @@ return [
             [$GLOBALS['post']] = array_slice($many(), 9);
             return get_adjacent_post_link('%link', '%title', false, '', false);
         },
-        'edit' => fn() => add(408, ['post_date' => gmdate('Y-m-d H:i:s', get_post_timestamp(110) + 60)]),
+        'edit' => fn() => add(4080, ['post_date' => gmdate('Y-m-d H:i:s', get_post_timestamp(110) + 60)]),
         'max_tags' => 20,
     ],
     'second-page-with-a-slug' => [
         'read' => fn() => count(get_posts(['name' => 'entry-204', 'post_type' => 'page'])),
-        'edit' => fn() => add(409, ['post_type' => 'page', 'post_name' => 'entry-204']),
+        'edit' => fn() => add(4090, ['post_type' => 'page', 'post_name' => 'entry-204']),
     ],
     'modified-date-by-a-filter' => [
         'read' => function () {
