@@ -19,7 +19,12 @@ const PATHS = [
   ...['/entry-201/entry-202/entry-203/', '/entry-205/', '/category/news/', '/tag/red/', '/tag/fresh/', '/author/ann/'],
   ...['/zebr/', '/contact/', '/entry-205/entry-202/entry-203/', '/author/newcomer0/', '/tag/crimson-0/'],
   ...['/2020/02/', '/book/', '/?s=zebra', '/feed/', '/comments/feed/', '/entry-102/feed/', '/robots.txt'],
-  ...['/wp-sitemap.xml', '/wp-sitemap-posts-post-1.xml', '/wp-sitemap-taxonomies-post_tag-1.xml'],
+  ...[
+    '/wp-sitemap.xml',
+    '/wp-sitemap-posts-post-1.xml',
+    '/wp-sitemap-posts-page-1.xml',
+    '/wp-sitemap-taxonomies-post_tag-1.xml',
+  ],
   ...['posts?_embed', 'posts/104', 'categories', 'users', 'comments'].map((route) => `/wp-json/wp/v2/${route}`),
 ];
 

@@ -28,6 +28,7 @@ final class Caches
         'WP_Comment_Query::get_comments' => true, 'WP_Comment_Query::fill_descendants' => true,
         'WP_User_Query::generate_cache_key' => true, 'WP_User_Query::query' => true, 'get_adjacent_post' => true,
         'wp_get_archives' => true, '_find_post_by_old_slug' => true, '_find_post_by_old_date' => true,
+        'WP_User_Query::get_cache_last_changed' => true, 'count_user_posts' => true,
         // This one is a write.
         'wp_cache_set_last_changed' => true,
     ];

@@ -36,6 +36,12 @@ final class PostLists
             $this->recorder->guard(fn() => $this->recordPages((array) $pages, (array) $args));
             return $pages;
         }, PHP_INT_MIN, 2);
+        add_filter('get_usernumposts', static function ($count, $author = 0, $types = 'post') use ($recorder) {
+            foreach (array_filter((array) $types, 'is_string') as $type) {
+                $recorder->reads->listPosts($type, 'by:' . (int) $author);
+            }
+            return $count;
+        }, 10, 3);
         $this->keepClause('getarchives_where', 'where');
         add_filter('getarchives_join', [$this, 'archives'], PHP_INT_MAX, 2);
         foreach (['previous', 'next'] as $side) {

@@ -24,7 +24,7 @@ final class PostQueries
 
     /** These show no more than each result's link. */
     private const LINK_LISTS = [
-        'WP_Widget_Recent_Posts::widget', 'WP_Sitemaps_Posts::get_url_list', 'WP_Sitemaps_Posts::get_max_num_pages',
+        'WP_Widget_Recent_Posts::widget', 'WP_Sitemaps_Posts::get_max_num_pages',
         // Its results are recorded by PostLists, which knows its caller.
         'get_pages',
     ];
@@ -130,6 +130,10 @@ final class PostQueries
     {
         if ($caller->name === 'render_block_core_latest_posts') {
             return empty($caller->args[0]['displayPostContent']) && empty($caller->args[0]['displayAuthor']);
+        }
+        if ($caller->name === 'WP_Sitemaps_Posts::get_url_list') {
+            // Later ones say when each post was modified.
+            return version_compare($GLOBALS['wp_version'], '6.5-a', '<');
         }
         return in_array($caller->name, self::LINK_LISTS, true);
     }

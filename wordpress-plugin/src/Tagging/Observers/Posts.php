@@ -35,7 +35,7 @@ final class Posts
         'get_post_datetime' => true, 'wp_setup_nav_menu_item' => true, '_wp_menu_item_classes_by_context' => true,
         'get_adjacent_post_link' => true, 'get_adjacent_post_rel_link' => true, 'Walker_Page::start_el' => true,
         'render_block_core_navigation_link' => true, 'render_block_core_navigation_submenu' => true,
-        'WP::parse_request' => true,
+        'block_core_shared_navigation_item_should_render' => true, 'WP::parse_request' => true,
     ];
 
     private Recorder $recorder;
