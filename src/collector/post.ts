@@ -65,7 +65,7 @@ export function postTags(event: PostEvent): string[] {
     if (changed.some((field) => LINK_FIELDS.has(field))) tags.push(`post:${id}:link`, `posts:${type}:link`);
   }
   if (!before || !after) tags.push(`posts:${type}:hidden`);
-  if (!before && !after) return tags;
+  if (!before && !after) return event.slugs ? [...tags, ...addressTags(type, event)] : tags;
 
   for (const field of changed) if (ASPECTS.has(field)) tags.push(`posts:${type}:${ASPECTS.get(field)}`);
   if (moved || changed.some((field) => ADDRESS_FIELDS.has(field))) tags.push(...addressTags(type, event));

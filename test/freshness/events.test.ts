@@ -83,6 +83,13 @@ it('leaves the id and row count of a write as they were', async () => {
   expect(await site.wp.php(code)).toEqual([2, 2, true]);
 });
 
+it('spares the pages that only link to a page when its body changes', async () => {
+  const linking = await visit(site.wp, '/probe/navigation');
+  const { tags } = purgedBy(await eventsOf(`wp_update_post(['ID' => 204, 'post_content' => 'New']);`));
+  expect(linking.content).toContain('Entry 204');
+  expect(linking.tags.filter((tag) => tags.includes(tag))).toEqual([]);
+});
+
 it('purges nothing for a write that is rolled back', async () => {
   const code = `$wpdb->query('START TRANSACTION'); set_post_thumbnail(104, 301); $wpdb->query('ROLLBACK');`;
   expect(await eventsOf(code)).toEqual([]);

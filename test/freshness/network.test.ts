@@ -9,8 +9,9 @@ const site = useSite({
       add_action('wp_footer', function () {
         if (!isset($_GET['digest'])) return;
         echo get_site_option('motto');
+        get_term(2);
         switch_to_blog(2);
-        echo get_option('strapline'), implode(wp_list_pluck(get_posts(), 'post_content'));
+        echo get_term(2)->name ?? '', get_option('strapline'), implode(wp_list_pluck(get_posts(), 'post_content'));
         restore_current_blog();
       });`,
   },
@@ -48,6 +49,8 @@ it.each([
     `switch_to_blog(2); wp_insert_post(['post_title' => 'New', 'post_content' => 'New', 'post_status' => 'publish']);`,
     [SECOND, DIGEST],
   ],
+  [`wp_create_category('Ours');`, [DIGEST]],
+  [`switch_to_blog(2); wp_create_category('Theirs');`, [DIGEST]],
   [`update_blog_option(2, 'strapline', 'Ours');`, [DIGEST]],
   [`switch_to_blog(2); switch_theme('twentytwentytwo');`, [SECOND, DIGEST]],
   [`wp_update_user(['ID' => 1, 'display_name' => 'Shared']);`, [FIRST, SECOND, DIGEST]],

@@ -73,6 +73,13 @@ describe.each([
     await expectRefreshed(path, () => site.fixture(`${edit};`));
   });
 
-  it('takes a write for an edit when the link that made it has a nonce', () =>
-    expectRefreshed('/probe/option', () => site.wp.request('/?banner=Closed&_wpnonce=1')));
+  it("takes a write for an edit when a user's link with a nonce made it", async () => {
+    const { cookie } = await site.wp.login();
+    await expectRefreshed('/probe/option', () =>
+      site.wp.request('/?banner=Closed&_wpnonce=1', { headers: { cookie } }),
+    );
+    site.sidecar.reset();
+    await site.wp.request('/?banner=Open&_wpnonce=1');
+    expect(site.sidecar.events()).toEqual([]);
+  });
 });

@@ -102,7 +102,10 @@ final class Settings
     /** An option that does not exist is not autoloaded, and would cost every request a query. */
     public function createOption(): void
     {
-        $this->stored() || $this->save([]);
+        if (!$this->stored()) {
+            // Other plugins' hooks on options expect WordPress to have loaded.
+            add_action('wp_loaded', fn() => $this->save([]));
+        }
     }
 
     /** Changes with where events go and how. Too short to give the secret away. */

@@ -98,6 +98,11 @@ return [
         'read' => fn() => count(get_posts(['name' => 'entry-204', 'post_type' => 'page'])),
         'edit' => fn() => add(4090, ['post_type' => 'page', 'post_name' => 'entry-204']),
     ],
+    'private-page-by-path' => [
+        'arrange' => $hidden(4120, 'page', ['post_status' => 'private']),
+        'read' => fn() => get_page_by_path('welcome')->ID ?? 0,
+        'edit' => $save(4120, ['post_name' => 'welcome']),
+    ],
     'modified-date-by-a-filter' => [
         'read' => function () {
             add_filter('get_the_date', fn($date, $format, $post) => get_the_modified_date('c', $post), 10, 3);

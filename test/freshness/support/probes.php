@@ -53,6 +53,8 @@ return [
     'post-by-name' => fn() => $ids(['name' => 'moved-0']),
     'pages' => fn() => wp_list_pluck(get_pages(['sort_column' => 'menu_order,post_title']), 'post_content'),
     'page-links' => fn() => wp_list_pages(['echo' => false]),
+    'navigation' => fn() => do_blocks('<!-- wp:navigation --><!-- wp:page-list /-->'
+        . '<!-- wp:navigation-link {"label":"Link","kind":"post-type","id":204,"url":"/"} /--><!-- /wp:navigation -->'),
     'archives' => fn() => wp_get_archives(['echo' => false, 'show_post_count' => true]),
     'calendar' => function () {
         [$GLOBALS['posts'], $GLOBALS['year'], $GLOBALS['monthnum']] = [[1], 2020, 2];
@@ -70,6 +72,10 @@ return [
     'future-term' => fn() => array_map(fn(int $id) => get_term($id, 'genre')->name ?? '', range(11, 15)),
     'term-names' => fn() => wp_list_categories(['echo' => false]),
     'term-counts' => fn() => wp_tag_cloud(['echo' => false]),
+    // Empty before WordPress 6.9.
+    'term-count-block' => fn() => do_blocks('<!-- wp:terms-query {"termQuery":{"taxonomy":"category","include":[4],'
+        . '"hideEmpty":false,"perPage":9,"order":"asc","orderBy":"name"}} --><!-- wp:term-template -->'
+        . '<!-- wp:term-count /--><!-- /wp:term-template --><!-- /wp:terms-query -->'),
     'empty-terms' => fn() => get_terms(['taxonomy' => 'genre', 'hide_empty' => false, 'fields' => 'names']),
     'terms-by-meta' => fn() => get_terms(['taxonomy' => 'category', 'meta_key' => 'colour', 'fields' => 'ids']),
     'user' => fn() => [get_userdata(2)->display_name ?? '', get_the_author_meta('description', 2)],

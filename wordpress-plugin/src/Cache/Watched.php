@@ -56,7 +56,7 @@ final class Watched extends WP_Object_Cache
             $value = parent::get($key, $group, $force, $found);
         }
         if ($listener = $this->listeners[$group] ??= ($this->listenerFor)((string) $group) ?? false) {
-            $listener($key, $found);
+            $listener($key, (bool) $found);
         }
         return \is_object($value) ? clone $value : $value;
     }

@@ -19,7 +19,7 @@ final class CacheWatcher
     private Batch $batch;
     private bool $watching = false;
 
-    /** @var ?array<string, true> Entries changed before any write to the database; null once there is one. */
+    /** @var ?array<string, true> Entries deleted before any write to the database; null once there is one. */
     private ?array $early = [];
 
     /** @var array<int, bool> The posts being saved → whether each is only a draft or a revision. */
@@ -53,7 +53,7 @@ final class CacheWatcher
             add_action("{$set}_site_transient", fn($name) => $this->note("_site_transient_$name"));
         }
         // Otherwise not before the first write: a cache plugin's screens and commands need to find their own class.
-        if (wp_doing_cron() || !in_array($_SERVER['REQUEST_METHOD'] ?? 'GET', ['GET', 'HEAD'], true)) {
+        if (!in_array($_SERVER['REQUEST_METHOD'] ?? 'GET', ['GET', 'HEAD'], true)) {
             $this->watch();
         }
     }
@@ -90,9 +90,13 @@ final class CacheWatcher
 
     public function note(string $name, ?int $blog = null): void
     {
-        if (!Visibility::isBookkeeping($name) && !$this->isEmptiedInVain($name)) {
-            $isShared = is_multisite() && strpos($name, '_site_') === 0;
-            $this->batch->journal($isShared ? Batch::NETWORK : $blog)->noteValue($name);
+        if (Visibility::isBookkeeping($name) || $this->isEmptiedInVain($name)) {
+            return;
+        }
+        if (is_multisite() && ($name === Ledger::WHOLE_CACHE || strpos($name, '_site_') === 0)) {
+            $this->batch->journal(Batch::NETWORK)->values[$name] = true;
+        } else {
+            $this->batch->journal($blog)->noteValue($name);
         }
     }
 
@@ -108,7 +112,11 @@ final class CacheWatcher
             if (!$name || (isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
                 return;
             }
-            $this->early === null ? $this->note($name) : $this->early[Ledger::pattern($name)] = true;
+            if ($this->early === null) {
+                $this->note($name);
+            } elseif (preg_match('/^(delete|flush)/', $method)) {
+                $this->early[Ledger::pattern($name)] = true;
+            }
         });
     }
 

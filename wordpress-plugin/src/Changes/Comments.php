@@ -16,13 +16,17 @@ final class Comments
             Rows::withIds('comments', array_keys(Rows::changedMeta($journal, 'comment', $visibility))),
             ...array_values(Rows::changed($journal, 'comments'))
         );
-        $held = array_filter($comments, static fn(?array $row): bool => ($row['comment_approved'] ?? '') === '0');
+        $byState = ['0' => [], '1' => []];
+        foreach (array_filter($comments) as $row) {
+            // Editors' notes are comments that queries leave out, like spam.
+            $byState[$row['comment_type'] === 'note' ? 'note' : $row['comment_approved']][] = $row;
+        }
+        [$held, $approved] = $byState;
         $hidden = array_filter([
             Ledger::HELD_COMMENTS => $held,
             Ledger::HELD_REPLIES => array_filter(array_column($held, 'comment_parent')),
-            Ledger::REJECTED_COMMENTS => array_diff(array_column($comments, 'comment_approved'), ['0', '1']),
+            Ledger::REJECTED_COMMENTS => count($byState) > 2,
         ]);
-        $approved = array_filter($comments, static fn(?array $row): bool => ($row['comment_approved'] ?? '') === '1');
         $ids = array_unique(array_map('intval', array_column($approved, 'comment_post_ID')));
         $posts = Rows::withIds('posts', $ids);
         $events = [];

@@ -31,7 +31,7 @@ final class PageView
 
     public function isOn(): bool
     {
-        // A link with a nonce is there to change something.
-        return $this->rendering && Request::mayBeCacheable() && !isset($_GET['_wpnonce']);
+        // A user's link with a nonce is there to change something.
+        return $this->rendering && Request::mayBeCacheable() && !(isset($_GET['_wpnonce']) && is_user_logged_in());
     }
 }

@@ -71,7 +71,9 @@ final class Posts
         [$wasListed, $isListed] = [$visibility->lists($before), $visibility->lists($after)];
         $linkChanged = (bool) array_intersect($changed, self::LINK_FIELDS);
         $isRead = $wasListed || $isListed || $visibility->hasLoaded((int) $post['ID'], $linkChanged);
-        if (!$changed || !($isRead || $visibility->mayFind($before) || $visibility->mayFind($after))) {
+        $mayBeFound = static fn(?array $state): bool => $visibility->mayFind($state)
+            || (array_intersect($changed, Surroundings::ADDRESS_FIELDS) && $visibility->isSought($state));
+        if (!$changed || !($isRead || $mayBeFound($before) || $mayBeFound($after))) {
             return null;
         }
         return [

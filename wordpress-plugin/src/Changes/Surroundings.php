@@ -16,7 +16,7 @@ final class Surroundings
     /** Posts of the very same date are all each other's neighbours. */
     private const MAX_NEIGHBOURS = 10;
 
-    private const ADDRESS_FIELDS = ['slug', 'parent', 'permalink', 'date', 'status'];
+    public const ADDRESS_FIELDS = ['created', 'deleted', 'slug', 'parent', 'permalink', 'date', 'status'];
 
     private int $looked = 0;
 

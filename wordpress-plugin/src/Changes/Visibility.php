@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Changes;
 
 use PurgeSidecar\Tagging\Ledger;
+use PurgeSidecar\Tagging\Tags;
 
 /** Decides whether a visitor could see a change on the current blog. */
 final class Visibility
@@ -97,6 +98,13 @@ final class Visibility
         return $this->ledger->hasInterest("posts:$type:$status", "posts:$type:*", "posts:any:$status", 'posts:any:*');
     }
 
+    /** @param ?array<string, ?string> $post Whether some page has looked for a slug like this one, in any status. */
+    public function isSought(?array $post): bool
+    {
+        $slug = strtolower($post['post_name'] ?? '');
+        return $slug !== '' && $this->ledger->hasInterest(Tags::slug($slug, (string) $post['post_type'])[0]);
+    }
+
     public function showsMeta(string $kind, string $key): bool
     {
         return !$this->viewing && !self::isBookkeeping("$kind-meta:$key") && (
@@ -112,7 +120,7 @@ final class Visibility
 
     public function showsNetworkValue(string $name): bool
     {
-        return !$this->viewing && $this->ledger->hasInterest('network:' . Ledger::pattern($name));
+        return !$this->viewing && $this->ledger->hasInterest("network:$name");
     }
 
     public function queriesByMeta(string $key): bool

@@ -50,12 +50,13 @@ final class Reads
      *
      * @param string[] $types None for any public type.
      */
-    public function seek(string $path, array $types = []): void
+    public function seek(string $path, array $types = [], bool $findsHidden = false): void
     {
         $slugs = array_map('sanitize_title_for_query', explode('/', urldecode($path)));
         foreach (array_filter($slugs, 'strlen') as $slug) {
             foreach ($types ?: [Tags::ANY_KIND] as $type) {
-                $this->add(Tags::slug($slug, $type));
+                $this->add($chain = Tags::slug($slug, $type));
+                $findsHidden && $this->interests[$chain[0]] = true;
             }
         }
         foreach ($types as $type) {

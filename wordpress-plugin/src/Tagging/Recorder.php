@@ -41,7 +41,8 @@ final class Recorder
     /** For a read whose result WordPress passes through no hook: look at it when the response is complete. */
     public function defer(callable $record): void
     {
-        $this->deferred[] = $record;
+        $blog = get_current_blog_id();
+        $this->deferred[] = static fn() => Database::inBlog($blog, $record);
     }
 
     /** A read that cannot be understood costs precision, never the page. */

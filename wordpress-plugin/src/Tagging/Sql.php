@@ -44,7 +44,7 @@ final class Sql
     public function valuesIn(string $list): array
     {
         $values = [];
-        for ($value = strtok($list, '(), '); $value !== false; $value = strtok('(), ')) {
+        foreach (preg_split('/[(), ]+/', $list, -1, PREG_SPLIT_NO_EMPTY) as $value) {
             $values[] = $value[0] === "'" ? stripslashes(substr($this->literals[trim($value, "'")], 1, -1)) : $value;
         }
         return $values;

@@ -94,7 +94,7 @@ final class Caches
                 return fn($key) => $key === 'last_changed' && $this->cachedQuery($group);
             case 'transient':
             case 'site-transient':
-                return fn() => $this->recorder->reads->values[Ledger::WHOLE_CACHE] = true;
+                return fn() => $this->dependOnWholeCache();
             case 'timeinfo':
             case 'counts':
             case 'calendar':
@@ -117,8 +117,18 @@ final class Caches
     {
         // A cache that lasts one request was filled by this one, in plain view.
         if (wp_using_ext_object_cache() && ($name = Keys::valueName($key, $group))) {
-            $names = [$name, Keys::valueName(null, $group), Ledger::WHOLE_CACHE];
-            $this->recorder->reads->values += array_fill_keys($names, true);
+            $this->recorder->reads->values += [$name => true, Keys::valueName(null, $group) => true];
+            $this->dependOnWholeCache();
+        }
+    }
+
+    /** A plugin may flush all of it to be rid of its own entries. */
+    private function dependOnWholeCache(): void
+    {
+        if (is_multisite()) {
+            $this->recorder->networkInterests['network:' . Ledger::WHOLE_CACHE] = true;
+        } else {
+            $this->recorder->reads->values[Ledger::WHOLE_CACHE] = true;
         }
     }
 

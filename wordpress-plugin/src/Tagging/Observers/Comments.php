@@ -14,7 +14,7 @@ use PurgeSidecar\Tagging\Tags;
 /** Records comments by the post that they belong to. */
 final class Comments
 {
-    private const TABLES = ['comments', 'commentmeta', 'posts'];
+    private const TABLES = ['comments', 'posts'];
 
     public static function observe(Recorder $recorder): void
     {
@@ -42,7 +42,6 @@ final class Comments
         array_map([$reads, 'linkPost'], $posts);
         self::recordHidden($reads, $vars, !$posts);
         if (has_filter('comments_clauses')) {
-            $reads->interests[Ledger::metaKey('comment', Ledger::ALL)] = true;
             $recorder->defer(static fn() => Select::record($recorder, new Sql((string) $query->request), self::TABLES));
         }
 
@@ -58,10 +57,12 @@ final class Comments
     private static function recordHidden(Reads $reads, array $vars, bool $isOfAnyPost): void
     {
         $unapproved = array_diff(wp_parse_list($vars['status']) ?: ['all'], ['approve', '1']);
+        $types = wp_parse_list($vars['type'] ?: $vars['type__in']);
         $reads->values += array_filter([
             // REST links a comment to its replies even while they are held.
             $vars['parent'] ? Ledger::HELD_REPLIES : Ledger::HELD_COMMENTS => (bool) $unapproved,
-            Ledger::REJECTED_COMMENTS => (bool) array_diff($unapproved, ['all', 'hold', '0']),
+            Ledger::REJECTED_COMMENTS => array_diff($unapproved, ['all', 'hold', '0'])
+                || array_intersect($types, ['note', 'all']),
             Ledger::COMMENTS_OF_HIDDEN_POSTS => $isOfAnyPost && wp_parse_list($vars['post_status']) !== ['publish'],
         ]);
     }

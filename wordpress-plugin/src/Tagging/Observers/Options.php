@@ -94,7 +94,7 @@ final class Options
         }
         $reads->values += $values;
         foreach (is_multisite() ? self::after('pre(?:_site_option_|(?=_site_transient_))', $filters) : [] as $name) {
-            $this->recorder->networkInterests['network:' . Ledger::pattern($name)] = true;
+            $this->recorder->networkInterests["network:$name"] = true;
         }
     }
 

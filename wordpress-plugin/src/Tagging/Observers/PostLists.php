@@ -17,7 +17,10 @@ final class PostLists
     public const ASKS_FOR_ANY_CHILD = 'get_body_class';
 
     /** These show no more than each page's link. */
-    private const PAGE_LINK_LISTS = ['wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list'];
+    private const PAGE_LINK_LISTS = [
+        'wp_list_pages', 'wp_dropdown_pages', 'render_block_core_page_list',
+        'WP_Navigation_Block_Renderer::has_submenus',
+    ];
 
     /** Since WordPress 6.9, the id decides between equal dates. */
     private const PLAIN_ADJACENT = "/^ WHERE \(?p\.post_date [<>] '[^']*'"

@@ -161,7 +161,7 @@ final class PostQueries
             }
         }
         if ($named && !$query->is_main_query() && (!$posts || !self::hasUniqueSlugs($select->types))) {
-            $reads->seek(implode('/', $select->limitedTo('post_name')), $select->types);
+            $reads->seek(implode('/', $select->limitedTo('post_name')), $select->types, true);
         }
         if ($final) {
             unset($this->running[$key]);

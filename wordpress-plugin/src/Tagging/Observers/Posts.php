@@ -35,7 +35,8 @@ final class Posts
         'get_post_datetime' => true, 'wp_setup_nav_menu_item' => true, '_wp_menu_item_classes_by_context' => true,
         'get_adjacent_post_link' => true, 'get_adjacent_post_rel_link' => true, 'Walker_Page::start_el' => true,
         'render_block_core_navigation_link' => true, 'render_block_core_navigation_submenu' => true,
-        'block_core_shared_navigation_item_should_render' => true, 'WP::parse_request' => true,
+        'block_core_shared_navigation_item_should_render' => true, '_block_bindings_post_data_get_value' => true,
+        'WP::parse_request' => true,
     ];
 
     private Recorder $recorder;
@@ -62,12 +63,12 @@ final class Posts
         $reads = $this->recorder->reads;
         $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
         [$path, , $types] = Caller::inFull(['wp_cache_get_last_changed' => true])->args + ['', null, 'page'];
-        $seek = static fn() => $reads->seek((string) $path, is_array($types) ? $types : [$types, 'attachment']);
+        $types = is_array($types) ? $types : [$types, 'attachment'];
         if ($caller->name === 'WP::parse_request') {
             // A page can take over an archive's address. It names any single post whose address it takes.
-            $this->recorder->defer(static fn() => is_singular() || $seek());
+            $this->recorder->defer(static fn() => is_singular() || $reads->seek((string) $path, $types));
         } elseif ($caller->object !== ($GLOBALS['wp_the_query'] ?? false)) {
-            $this->recorder->guard($seek);
+            $this->recorder->guard(static fn() => $reads->seek((string) $path, $types, true));
         }
     }
 

@@ -40,6 +40,9 @@ final class Terms
     /** WordPress's own lists that can show counts. */
     private const COUNT_LISTS = ['wp_list_categories', 'wp_dropdown_categories', 'wp_tag_cloud'];
 
+    /** Beside REST, these are WordPress's own users of a single term's count. */
+    private const COUNT_USERS = ['render_block_core_term_count' => true, '_block_bindings_term_data_get_value' => true];
+
     private Recorder $recorder;
 
     public function __construct(Recorder $recorder)
@@ -73,7 +76,8 @@ final class Terms
         if (!isset($reads->chains["term:$term->term_id"])) {
             $reads->add(Tags::term((int) $term->term_id, $term->taxonomy));
         }
-        if (!$caller->isCore() || \strncmp($caller->name, 'WP_REST_Terms_Controller', 24) === 0) {
+        $isRest = \strncmp($caller->name, 'WP_REST_Terms_Controller', 24) === 0;
+        if ($isRest || isset(self::COUNT_USERS[$caller->name]) || !$caller->isCore()) {
             $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $term->taxonomy));
         }
         return $term;
