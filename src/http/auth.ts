@@ -38,6 +38,7 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
       setImmediate(() => {
         try {
           checkSignature(request);
+          // Not parseBody: these routes always take a body, and asking for the route's options is slow.
           request.body = parseJson(rawBody(request));
         } catch (error) {
           return done(error as Error);

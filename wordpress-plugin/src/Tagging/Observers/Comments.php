@@ -57,7 +57,8 @@ final class Comments
     private static function recordHidden(Reads $reads, array $vars, bool $isOfAnyPost): void
     {
         $unapproved = array_diff(wp_parse_list($vars['status']) ?: ['all'], ['approve', '1']);
-        $types = wp_parse_list($vars['type'] ?: $vars['type__in']);
+        // A note is no reply to a comment.
+        $types = $vars['parent'] ? [] : wp_parse_list($vars['type'] ?: $vars['type__in']);
         $reads->values += array_filter([
             // REST links a comment to its replies even while they are held.
             $vars['parent'] ? Ledger::HELD_REPLIES : Ledger::HELD_COMMENTS => (bool) $unapproved,
