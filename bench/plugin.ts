@@ -5,7 +5,7 @@ import { startSidecar, WEBHOOK_SECRET } from '../test/support/sidecar.ts';
 import { PLUGIN, startWordPress, type WordPress } from '../test/support/wordpress.ts';
 import { type Figure, median } from './measure.ts';
 
-const ROUNDS = 60;
+const ROUNDS = 150;
 const MAX_RENDER_SHARE = 0.05;
 const MAX_SAVE_MS = 10;
 

@@ -3,13 +3,13 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { useSite } from '../plugin/support/site.ts';
 
-const key = fc.constantFrom(1, '1', 2, 'a', '', ' ', null, 1.5);
+const key = fc.constantFrom(1, '1', 2, 'alloptions', '', ' ', null, 1.5);
 const group = fc.constantFrom('posts', 'options', 'users', 'default', '', null);
 const value = fc.constantFrom(0, 5, 'text', false, null, [], 'an object');
 const call = fc.oneof(
   { weight: 4, arbitrary: fc.tuple(fc.constantFrom('set', 'add', 'replace'), key, value, group) },
   { weight: 6, arbitrary: fc.tuple(fc.constantFrom('get', 'get', 'delete'), key, group) },
-  { weight: 2, arbitrary: fc.tuple(fc.constant('get_multiple'), fc.subarray([1, '2', 'a', '']), group) },
+  { weight: 2, arbitrary: fc.tuple(fc.constant('get_multiple'), fc.subarray([1, '2', 'alloptions', '']), group) },
   fc.tuple(fc.constant('incr'), key, fc.constant(1), group),
   fc.constantFrom(['flush_group', 'posts'], ['flush'], ['switch_to_blog', 1], ['switch_to_blog', 2]),
 );

@@ -48,6 +48,15 @@ final class Watched extends WP_Object_Cache
      */
     public function get($key, $group = 'default', $force = false, &$found = null)
     {
+        // Most reads are of these two, and nobody listens for them.
+        if ($key === 'notoptions' || $key === 'alloptions') {
+            $value = $this->entries[$group][$key] ?? null;
+            if (\is_array($value) && $this->hasPlainKeys) {
+                $found = true;
+                ++$this->cache_hits;
+                return $value;
+            }
+        }
         if ($this->hasPlainKeys && (\is_string($key) || \is_int($key)) && isset($this->entries[$group][$key])) {
             $value = $this->entries[$group][$key];
             $found = true;

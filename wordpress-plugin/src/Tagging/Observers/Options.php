@@ -17,6 +17,7 @@ use PurgeSidecar\Tagging\Recorder;
 final class Options
 {
     private const FOR_DATE_SCRIPTS = ['date_format', 'time_format', 'start_of_week'];
+    private const WITH_OBJECT = DEBUG_BACKTRACE_PROVIDE_OBJECT | DEBUG_BACKTRACE_IGNORE_ARGS;
 
     private Recorder $recorder;
 
@@ -28,8 +29,8 @@ final class Options
     public function __construct(Recorder $recorder)
     {
         $this->recorder = $recorder;
-        $this->discountUnless('posts_per_page', static fn(): bool => self::limitsQuery());
-        $this->discountUnless('sticky_posts', fn(): bool => $this->reordersQuery());
+        add_filter('pre_option_posts_per_page', [$this, 'readByQuery'], 10, 2);
+        add_filter('pre_option_sticky_posts', [$this, 'readByQuery'], 10, 2);
         // The answer changes only with that post.
         add_filter('is_sticky', function ($isSticky, $id = 0) use ($recorder) {
             $recorder->reads->showPost((int) $id);
@@ -47,6 +48,26 @@ final class Options
                 $recorder->reads->values += array_fill_keys(self::FOR_DATE_SCRIPTS, true);
             }
         });
+    }
+
+    /**
+     * @param mixed $value
+     * @return mixed
+     */
+    public function readByQuery($value, string $name = '')
+    {
+        // A query asks for sticky posts once at most. Themes ask for each post they list, which is not worth a trace.
+        if ($name === 'sticky_posts' && did_action('pre_get_posts') <= $this->queriesForStickies) {
+            return $value;
+        }
+        $caller = Caller::beyond(['get_option' => true], self::WITH_OBJECT, 6);
+        if ($caller->name === 'WP_Query::get_posts') {
+            $this->queriesForStickies += (int) ($name === 'sticky_posts');
+            $query = $caller->object;
+            $isUsed = $name === 'sticky_posts' ? self::putsStickiesFirst($query) : self::usesPageSize($query);
+            $isUsed || $this->discount($name);
+        }
+        return $value;
     }
 
     public function discount(string $name): void
@@ -105,28 +126,15 @@ final class Options
         return $matches[0];
     }
 
-    private static function limitsQuery(): bool
+    private static function usesPageSize(\WP_Query $query): bool
     {
-        $query = self::askingQuery();
-        return !$query || (!$query->is_singular && !$query->is_feed && !$query->is_robots && !$query->get('nopaging'));
+        return !$query->is_singular && !$query->is_feed && !$query->is_robots && !$query->get('nopaging');
     }
 
-    private function reordersQuery(): bool
+    private static function putsStickiesFirst(\WP_Query $query): bool
     {
-        // A query asks once at most. Themes ask for each post that they list, and are not worth a trace.
-        $query = did_action('pre_get_posts') > $this->queriesForStickies ? self::askingQuery() : null;
-        if (!$query) {
-            return true;
-        }
-        $this->queriesForStickies++;
-        $type = $query->get('post_type');
-        $internal = is_string($type) && strncmp($type, 'wp_', 3) === 0;
-        return $query->is_home && !$internal && $query->get('paged') <= 1 && !$query->get('ignore_sticky_posts');
-    }
-
-    private static function askingQuery(): ?\WP_Query
-    {
-        $caller = Caller::inFull(['get_option' => true]);
-        return $caller->name === 'WP_Query::get_posts' ? $caller->object : null;
+        $type = $query->query_vars['post_type'] ?? '';
+        $isInternal = \is_string($type) && \strncmp($type, 'wp_', 3) === 0;
+        return !$isInternal && $query->is_home && $query->get('paged') <= 1 && !$query->get('ignore_sticky_posts');
     }
 }
