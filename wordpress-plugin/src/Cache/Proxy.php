@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Cache;
 
 use Closure;
+use PurgeSidecar\Tagging\Ledger;
 
 /** Stands in for an object cache of any make, passes everything on, and tells listeners of reads and writes. */
 final class Proxy
@@ -40,7 +41,7 @@ final class Proxy
         $proxy->purgeSidecarListeners = [];
     }
 
-    /** Calls `$listener($key, $group, $method)` after each write of a plugin's. A null key stands for the group. */
+    /** Calls `$listener($name, $method)` after each write of a plugin's, with the ledger's name for what it wrote. */
     public static function onWrite(callable $listener): void
     {
         self::install()->purgeSidecarWriters[] = $listener;
@@ -86,7 +87,7 @@ final class Proxy
     {
         $result = $this->purgeSidecarCache->$method(...$args);
         foreach ($method === 'flush' ? $this->purgeSidecarWriters : [] as $listener) {
-            $listener(null, '*', $method);
+            $listener(Ledger::WHOLE_CACHE, $method);
         }
         $group = isset(self::GROUP_ARGUMENT[$method]) ? (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '') : null;
         if ($group === null || Keys::isCore($group)) {
@@ -94,7 +95,8 @@ final class Proxy
         }
         $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
         foreach ($method === 'flush_group' ? [null] : $keys as $key) {
-            if (Keys::valueName($key, $group) === null) {
+            $name = Keys::valueName($key, $group);
+            if ($name === null) {
                 continue;
             }
             if ($method === 'get_multiple') {
@@ -103,7 +105,7 @@ final class Proxy
                 }
             } else {
                 foreach ($this->purgeSidecarWriters as $listener) {
-                    $listener($key, $group, $method);
+                    $listener($name, $method);
                 }
             }
         }

@@ -107,9 +107,8 @@ final class CacheWatcher
         }
         $this->watching = true;
         Proxy::onRead(fn(string $group): ?Closure => Keys::isCore($group) ? null : $this->missListener($group));
-        Proxy::onWrite(function ($key, string $group, string $method): void {
-            $name = Keys::valueName($key, $group);
-            if (!$name || (isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0)) {
+        Proxy::onWrite(function (string $name, string $method): void {
+            if (isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0) {
                 return;
             }
             if ($this->early === null) {

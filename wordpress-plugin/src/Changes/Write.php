@@ -76,8 +76,11 @@ final class Write
     /** @return string[] How the names start that a DELETE sweeps away with LIKE. */
     public function sweeps(string $column): array
     {
+        if (!$this->deletes()) {
+            return [];
+        }
         $sql = $this->sql();
-        preg_match_all("/\b$column LIKE \(? ?('\d+')/i", $this->deletes() ? $sql->shape : '', $patterns);
+        preg_match_all("/\b$column LIKE \(? ?('\d+')/i", $sql->shape, $patterns);
         $start = static fn(string $like): string => stripslashes(explode('%', ltrim($like, '%'))[0]);
         return array_map($start, $sql->valuesIn(implode(' ', $patterns[1])));
     }

@@ -60,14 +60,18 @@ final class Posts
 
     public function soughtByPath(): void
     {
-        $reads = $this->recorder->reads;
         $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
+        // The main query's page is recorded if it is found, and what it sought if not.
+        if ($caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
+            return;
+        }
+        $reads = $this->recorder->reads;
         [$path, , $types] = Caller::inFull(['wp_cache_get_last_changed' => true])->args + ['', null, 'page'];
         $types = is_array($types) ? $types : [$types, 'attachment'];
         if ($caller->name === 'WP::parse_request') {
             // A page can take over an archive's address. It names any single post whose address it takes.
             $this->recorder->defer(static fn() => is_singular() || $reads->seek((string) $path, $types));
-        } elseif ($caller->object !== ($GLOBALS['wp_the_query'] ?? false)) {
+        } else {
             $this->recorder->guard(static fn() => $reads->seek((string) $path, $types, true));
         }
     }
