@@ -29,3 +29,13 @@ function purge_sidecar_send_now(): void
 {
     Plugin::schedule()->flush();
 }
+
+/**
+ * Adds custom tags to the current response, for `purge_sidecar_purge_tags()` to purge later.
+ *
+ * @param string|string[] $tags
+ */
+function purge_sidecar_add_tags($tags): void
+{
+    PurgeSidecar\Tagging\Module::addTags((array) $tags);
+}

@@ -17,6 +17,7 @@ const site = useFilledSite({
       add_action('wp_footer', function () {
         if (isset($_GET['late'])) echo get_option("late_$_GET[late]");
         if (isset($_GET['long'])) echo str_repeat(' ', 5 << 20), get_option('late_long');
+        if (isset($_GET['sizeable'])) echo str_repeat(' ', 3 << 20);
         foreach (isset($_GET['all']) ? get_posts(['numberposts' => -1]) : [] as $post) echo "$post->post_excerpt\\n";
       });
       add_filter('purge_sidecar_response_tags', fn($tags) => isset($_GET['filtered']) ? ['by-filter'] : $tags);`,
@@ -120,6 +121,19 @@ describe('the edge lifetime', () => {
   it('is off by default', async () => {
     expect((await site.wp.request('/')).headers.get('cache-control')).toBeNull();
   });
+});
+
+it('holds responses of up to 4 MB once the site has sent one over 1 MB', async () => {
+  await site.quietly(`$wpdb->query("DELETE FROM $wpdb->options WHERE option_name LIKE 'purge_sidecar_interests%'");`);
+  expect((await visit(site.wp, '/entry-201/?sizeable')).tags).toContain('any');
+  expect((await visit(site.wp, '/entry-202/?sizeable')).tags).not.toContain('any');
+});
+
+it('does not tie a page to the date settings that WordPress reads for its scripts', async () => {
+  const [undated, dated] = [await tagsAt('/nothing-here/'), await tagsAt('/')];
+  const purged = await purgedAfter(`update_option('date_format', 'j.n.Y');`);
+  expect(dated.filter((tag) => purged.includes(tag))).not.toEqual([]);
+  expect(undated.filter((tag) => purged.includes(tag))).toEqual([]);
 });
 
 describe('output that leaves early', () => {

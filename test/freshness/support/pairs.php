@@ -123,6 +123,59 @@ return [
         ),
         'edit' => fn() => wp_set_post_categories(102, [4], true),
     ],
+    'count-of-a-term-that-wordpress-listed-first' => [
+        'arrange' => fn() => wp_set_post_tags(104, ['Ash', 'Birch']),
+        'read' => fn() => [get_the_tag_list('', '', '', 104), get_the_tags(104)[1]->count],
+        'edit' => fn() => wp_set_post_tags(105, ['Birch'], true),
+    ],
+    'count-that-a-filter-reads-within-a-list' => [
+        'arrange' => fn() => wp_set_post_tags(106, ['Cedar', 'Elm']) && update_option('elm', $tag('elm')->term_id),
+        'read' => function () {
+            $elm = (int) get_option('elm');
+            get_the_tag_list('', '', '', 106);
+            add_filter('get_term', function ($term) use ($elm) {
+                $term->name .= $term->name === 'Cedar' ? get_term($elm)->count : '';
+                return $term;
+            });
+            return get_the_tag_list('', '', '', 106);
+        },
+        'edit' => fn() => wp_set_post_tags(107, ['Elm'], true),
+    ],
+    'term-by-its-class' => [
+        'read' => fn() => \WP_Term::get_instance(4)->description,
+        'edit' => fn() => wp_update_term(4, 'category', ['description' => 'By its class']),
+    ],
+    'meta-of-a-term-never-loaded' => [
+        'read' => fn() => get_term_meta(4, 'badge'),
+        'edit' => fn() => update_term_meta(4, 'badge', 'Gold'),
+    ],
+    'term-that-does-not-exist-yet' => [
+        'arrange' => fn() => $wpdb->query("ALTER TABLE $wpdb->terms AUTO_INCREMENT = 7000"),
+        'read' => fn() => get_term(7000),
+        'edit' => fn() => wp_insert_term('Awaited', 'post_tag'),
+    ],
+    'comment-by-its-class' => [
+        'read' => fn() => \WP_Comment::get_instance(4)->comment_content,
+        'edit' => fn() => wp_update_comment(['comment_ID' => 4, 'comment_content' => 'By its class']),
+    ],
+    'meta-of-a-comment-never-loaded' => [
+        'read' => fn() => get_comment_meta(4, 'votes'),
+        'edit' => fn() => update_comment_meta(4, 'votes', 3),
+    ],
+    'body-of-a-post-that-a-list-only-linked' => [
+        'read' => fn() => [do_blocks('<!-- wp:latest-posts {"postsToShow":100} /-->'), get_post(108)->post_content],
+        'edit' => $save(108, ['post_content' => 'Beyond its link']),
+    ],
+    'date-format-while-scripts-are-registered' => [
+        'read' => function () {
+            add_action('wp_default_scripts', function () use (&$format) {
+                $format = get_option('time_format');
+            }, 9);
+            new \WP_Scripts();
+            return $format;
+        },
+        'edit' => fn() => update_option('time_format', 'H.i'),
+    ],
     'top-level-terms-of-a-post' => [
         'read' => fn() => wp_get_post_terms(103, 'category', ['parent' => 0, 'fields' => 'names']),
         'edit' => fn() => wp_update_term(get_cat_ID('Local'), 'category', ['parent' => 0]),

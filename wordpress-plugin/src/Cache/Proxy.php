@@ -29,7 +29,7 @@ final class Proxy
     private array $purgeSidecarWriters = [];
 
     /**
-     * Asks `$listenerFor($group)` once for each group. What it gives is called with the key and whether that was found,
+     * Asks `$listenerFor($group)` once for each group. What it gives is called with the key and the value, or false,
      * after each read but those by which WordPress fills its caches in bulk.
      *
      * @param Closure(string): ?Closure $listenerFor
@@ -74,7 +74,7 @@ final class Proxy
             ? $this->purgeSidecarCache->get($key, $group, $force, $found, ...array_slice(func_get_args(), 4))
             : $this->purgeSidecarCache->get($key, $group, $force, $found);
         foreach ($this->purgeSidecarListeners[$group] ?? $this->purgeSidecarListenersOf((string) $group) as $listener) {
-            $listener($key, $value !== false);
+            $listener($key, $value);
         }
         return $value;
     }
@@ -101,7 +101,7 @@ final class Proxy
             }
             if ($method === 'get_multiple') {
                 foreach ($this->purgeSidecarListenersOf($group) as $listener) {
-                    $listener($key, ($result[$key] ?? false) !== false);
+                    $listener($key, $result[$key] ?? false);
                 }
             } else {
                 foreach ($this->purgeSidecarWriters as $listener) {

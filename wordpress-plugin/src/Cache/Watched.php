@@ -9,7 +9,7 @@ use WP_Object_Cache;
 
 /**
  * WordPress's own object cache, which lasts one request, with listeners on its reads. A page makes thousands of them,
- * so hits are answered here, which saves more than listening costs. All else is left to WordPress.
+ * so plain ones are answered here, which saves more than listening costs. All else is left to WordPress.
  */
 final class Watched extends WP_Object_Cache
 {
@@ -29,10 +29,10 @@ final class Watched extends WP_Object_Cache
     {
         $this->listenerFor = $listenerFor;
         $this->hasPlainKeys = !is_multisite();
-        // Sharing every property keeps the original in step, should anything still hold it.
+        // Sharing keeps the original in step, should anything still hold it. Its counters are faster left unshared.
         $share = static function &(WP_Object_Cache $from, WP_Object_Cache $to): array {
-            foreach (array_keys(get_object_vars($from)) as $name) {
-                $to->$name = &$from->$name;
+            foreach (get_object_vars($from) as $name => $value) {
+                \is_int($value) ? $to->$name = $value : $to->$name = &$from->$name;
             }
             return $from->cache;
         };
@@ -48,24 +48,27 @@ final class Watched extends WP_Object_Cache
      */
     public function get($key, $group = 'default', $force = false, &$found = null)
     {
-        // Most reads are of these two, and nobody listens for them.
-        if ($key === 'notoptions' || $key === 'alloptions') {
-            $value = $this->entries[$group][$key] ?? null;
-            if (\is_array($value) && $this->hasPlainKeys) {
+        // Three reads in four are of WordPress's two arrays of options, and nobody listens for them.
+        if ($group === 'options' && \is_string($key) && $this->hasPlainKeys) {
+            $value = $this->entries['options'][$key] ?? null;
+            if (\is_array($value)) {
                 $found = true;
                 ++$this->cache_hits;
                 return $value;
             }
         }
-        if ($this->hasPlainKeys && (\is_string($key) || \is_int($key)) && isset($this->entries[$group][$key])) {
+        $isPlain = $this->hasPlainKeys && $group && (\is_int($key) || (\is_string($key) && \trim($key) !== ''));
+        if (!$isPlain) {
+            $value = parent::get($key, $group, $force, $found);
+        } elseif ($found = \array_key_exists($key, $this->entries[$group] ?? [])) {
             $value = $this->entries[$group][$key];
-            $found = true;
             ++$this->cache_hits;
         } else {
-            $value = parent::get($key, $group, $force, $found);
+            $value = false;
+            ++$this->cache_misses;
         }
         if ($listener = $this->listeners[$group] ??= ($this->listenerFor)((string) $group) ?? false) {
-            $listener($key, (bool) $found);
+            $listener($key, $value);
         }
         return \is_object($value) ? clone $value : $value;
     }
@@ -81,16 +84,18 @@ final class Watched extends WP_Object_Cache
     public function get_multiple($keys, $group = 'default', $force = false): array // phpcs:ignore PSR1.Methods
     {
         $values = [];
+        $isPlain = $this->hasPlainKeys && $group;
+        $entries = $isPlain ? $this->entries[$group] ?? [] : [];
         foreach ($keys as $key) {
-            if ($this->hasPlainKeys && \is_int($key)) {
-                $value = $this->entries[$group][$key] ?? null;
-                if ($value !== null) {
-                    $values[$key] = \is_object($value) ? clone $value : $value;
-                    ++$this->cache_hits;
-                    continue;
-                }
+            if (!$isPlain || !\is_int($key)) {
+                $values[$key] = parent::get($key, $group, $force);
+            } elseif (\array_key_exists($key, $entries)) {
+                $values[$key] = \is_object($entries[$key]) ? clone $entries[$key] : $entries[$key];
+                ++$this->cache_hits;
+            } else {
+                $values[$key] = false;
+                ++$this->cache_misses;
             }
-            $values[$key] = parent::get($key, $group, $force);
         }
         return $values;
     }

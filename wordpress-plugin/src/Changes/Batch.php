@@ -20,21 +20,19 @@ final class Batch
     public const NETWORK = 0;
 
     private Outbox $outbox;
-    private PageView $view;
 
     /** @var array<int, Journal> */
     private array $journals = [];
 
-    public function __construct(Outbox $outbox, PageView $view)
+    public function __construct(Outbox $outbox)
     {
         $this->outbox = $outbox;
-        $this->view = $view;
     }
 
     /** The journal to enter a write in, before it is made where possible. */
     public function journal(?int $blog = null): Journal
     {
-        if (!$this->view->isLikely()) {
+        if (!PageView::isLikely()) {
             Database::aside([$this->outbox, 'expectChanges']);
         }
         return $this->journals[$blog ?? get_current_blog_id()] ??= new Journal();
@@ -80,7 +78,7 @@ final class Batch
     /** @return array<int, array<string, mixed>> */
     private function compareNetwork(Journal $journal): array
     {
-        $shown = array_filter(array_keys($journal->values), [new Visibility($this->view->isOn()), 'showsNetworkValue']);
+        $shown = array_filter(array_keys($journal->values), [new Visibility(PageView::isOn()), 'showsNetworkValue']);
         $journal->everything = $journal->everything || $shown;
         return [];
     }
@@ -88,7 +86,7 @@ final class Batch
     /** @return array<int, array<string, mixed>> */
     private function compare(Journal $journal): array
     {
-        $visibility = new Visibility($this->view->isOn());
+        $visibility = new Visibility(PageView::isOn());
         $events = [
             ...Values::events($journal, $visibility),
             ...Posts::events($journal, $visibility),

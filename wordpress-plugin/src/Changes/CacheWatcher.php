@@ -34,18 +34,9 @@ final class CacheWatcher
     public function __construct(Batch $batch)
     {
         $this->batch = $batch;
-        add_action('transition_post_status', function ($new, $old, $post): void {
-            $this->noteDeletedTransients();
-            if (Caller::within('wp_insert_post')) {
-                $isDraft = $post->post_type === 'revision' || !array_diff([$new, $old], self::UNPUBLISHED);
-                $this->saving[(int) $post->ID] = $isDraft;
-            }
-        }, PHP_INT_MIN, 3);
-        add_action('wp_insert_post', function ($id): void {
-            $this->noteDeletedTransients();
-            unset($this->saving[(int) $id]);
-        }, PHP_INT_MAX);
-        add_action('switch_blog', fn($new, $old) => $this->noteDeletedTransients((int) $old), PHP_INT_MIN, 2);
+        if (is_multisite()) {
+            add_action('switch_blog', fn($new, $old) => $this->noteDeletedTransients((int) $old), PHP_INT_MIN, 2);
+        }
         // Without a persistent cache, transients are rows of the options table, and are seen there.
         if (wp_using_ext_object_cache()) {
             $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted' : 'set';
@@ -83,8 +74,11 @@ final class CacheWatcher
     /** Call this before each write to the database. */
     public function start(): void
     {
-        [$early, $this->early] = [$this->early, null];
-        array_map([$this, 'note'], array_keys($early ?? []));
+        if ($this->early !== null) {
+            [$early, $this->early] = [$this->early, null];
+            array_map([$this, 'note'], array_keys($early));
+            $this->followSaves();
+        }
         $this->watch();
     }
 
@@ -98,6 +92,21 @@ final class CacheWatcher
         } else {
             $this->batch->journal($blog)->noteValue($name);
         }
+    }
+
+    private function followSaves(): void
+    {
+        add_action('transition_post_status', function ($new, $old, $post): void {
+            $this->noteDeletedTransients();
+            if (Caller::within('wp_insert_post')) {
+                $isDraft = $post->post_type === 'revision' || !array_diff([$new, $old], self::UNPUBLISHED);
+                $this->saving[(int) $post->ID] = $isDraft;
+            }
+        }, PHP_INT_MIN, 3);
+        add_action('wp_insert_post', function ($id): void {
+            $this->noteDeletedTransients();
+            unset($this->saving[(int) $id]);
+        }, PHP_INT_MAX);
     }
 
     private function watch(): void
@@ -121,8 +130,8 @@ final class CacheWatcher
 
     private function missListener(string $group): Closure
     {
-        return function ($key, bool $found) use ($group): void {
-            if (!$found && ($name = Keys::valueName($key, $group))) {
+        return function ($key, $value) use ($group): void {
+            if ($value === false && ($name = Keys::valueName($key, $group))) {
                 $this->misses = count($this->misses) < self::MAX_MISSES ? $this->misses : [];
                 $this->misses[$name] = true;
             }

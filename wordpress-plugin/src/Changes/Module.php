@@ -12,7 +12,7 @@ final class Module
 {
     public static function register(Settings $settings, Outbox $outbox): void
     {
-        $batch = new Batch($outbox, new PageView());
+        $batch = new Batch($outbox);
         $caches = new CacheWatcher($batch);
         $statements = new SqlWatcher($batch, $caches);
         new FileWatcher($batch);

@@ -35,7 +35,6 @@ final class Chunks
     {
         $this->outbox = $outbox;
         $this->schedule = $schedule;
-        $outbox->onOpen(fn() => $this->listen());
     }
 
     /** @param bool $endsWriter Whether this is the last step of one of the WRITERS. */
@@ -63,7 +62,8 @@ final class Chunks
         }
     }
 
-    private function listen(): void
+    /** Call this when changes begin to wait. */
+    public function listen(): void
     {
         if ($this->isListening) {
             return;

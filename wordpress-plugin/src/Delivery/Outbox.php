@@ -87,10 +87,10 @@ final class Outbox
      *
      * @return bool Whether there were any.
      */
-    public function store(string $kind): bool
+    public function store(bool $isBulk): bool
     {
         $this->isStoring = true;
-        $batches = $this->gather($kind);
+        $batches = $this->gather($isBulk);
         $this->write($batches);
         [$this->events, $this->guardId, $this->guardedAt, $this->openedAt] = [[], null, 0, null];
         $this->isStoring = false;
@@ -110,16 +110,25 @@ final class Outbox
     }
 
     /** @return Batch[] */
-    private function gather(string $kind): array
+    private function gather(bool $isBulk): array
     {
         try {
             do_action('purge_sidecar_flush_changes');
-            return Batch::ofEvents($kind, $this->events ? apply_filters('purge_sidecar_events', $this->events) : []);
+            return $this->events ? self::batches(apply_filters('purge_sidecar_events', $this->events), $isBulk) : [];
         } catch (Throwable $error) {
             Runtime::log($error);
             $hasChanges = $this->events || $this->openedAt !== null;
-            return $hasChanges ? [...Batch::ofEvents($kind, $this->events), Batch::sitePurge()] : [];
+            return $hasChanges ? [...self::batches($this->events, $isBulk), Batch::sitePurge()] : [];
         }
+    }
+
+    /**
+     * @param array<int, array<string, mixed>> $events
+     * @return Batch[]
+     */
+    private static function batches(array $events, bool $isBulk): array
+    {
+        return Batch::ofEvents($isBulk ? Batch::BULK : Batch::EDITS, $events);
     }
 
     /** @param Batch[] $batches */

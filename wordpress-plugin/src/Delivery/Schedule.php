@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Delivery;
 
+use Closure;
 use Throwable;
 
 /** Decides when this request delivers: once after its last write, and in chunks if it runs long. */
@@ -13,6 +14,7 @@ final class Schedule
     private const MAX_FINAL_ROUNDS = 3;
 
     private Outbox $outbox;
+    private Closure $newCourier;
     private Courier $courier;
     private Connection $connection;
     private RenderReport $render;
@@ -24,10 +26,11 @@ final class Schedule
     private bool $isStopped = false;
     private int $finalRounds = 0;
 
-    public function __construct(Outbox $outbox, Courier $courier, Connection $connection, RenderReport $render)
+    /** @param Closure(): Courier $newCourier */
+    public function __construct(Outbox $outbox, Closure $newCourier, Connection $connection, RenderReport $render)
     {
         $this->outbox = $outbox;
-        $this->courier = $courier;
+        $this->newCourier = $newCourier;
         $this->connection = $connection;
         $this->render = $render;
         $this->finishLast();
@@ -87,7 +90,7 @@ final class Schedule
             $report = $hasRender ? $this->render->take() : null;
             $this->deliver($patience);
             if ($report && $this->connection->wantsRenders()) {
-                $this->courier->reportRender($report, $patience);
+                $this->courier()->reportRender($report, $patience);
             }
         });
     }
@@ -95,20 +98,25 @@ final class Schedule
     private function store(): void
     {
         $isBulk = $this->isBulk || (defined('WP_IMPORTING') && WP_IMPORTING);
-        $this->hasStored = $this->outbox->store($isBulk ? Batch::BULK : Batch::EDITS) || $this->hasStored;
+        $this->hasStored = $this->outbox->store($isBulk) || $this->hasStored;
     }
 
     private function deliver(Patience $patience): void
     {
         foreach ($this->outbox->takeUnstored() as $batch) {
-            $this->courier->sendUnstored($batch, $patience);
+            $this->courier()->sendUnstored($batch, $patience);
         }
         if ($this->isCheckDue() && $this->connection->claimCheck()) {
-            $this->courier->check($patience);
+            $this->courier()->check($patience);
         } elseif ($this->hasStored) {
-            $this->courier->sendChanges($patience);
+            $this->courier()->sendChanges($patience);
         }
         $this->hasStored = false;
+    }
+
+    private function courier(): Courier
+    {
+        return $this->courier ??= ($this->newCourier)();
     }
 
     /** Nobody waits for cron, so it need not back off. */

@@ -21,6 +21,8 @@ final class Dependencies
     /** Works on the current blog. */
     public static function resolve(Reads $reads, bool $found): void
     {
+        self::addTerms($reads);
+        self::addComments($reads);
         $tags = ' ' . implode(' ', array_keys($reads->chains));
         $named = array_filter(self::TAGGED_BY_NAME, static fn(string $start) => strpos($tags, " $start") !== false);
         foreach (self::posts($reads) as $id => $post) {
@@ -51,24 +53,61 @@ final class Dependencies
         return $options[0];
     }
 
+    private static function addTerms(Reads $reads): void
+    {
+        global $wpdb;
+        $sql = "SELECT term_id, term_taxonomy_id, taxonomy FROM $wpdb->term_taxonomy WHERE term_id";
+        foreach (self::rows(array_keys($reads->terms), 'terms', $sql) as $id => $term) {
+            $taxonomy = $term->taxonomy ?? Tags::ANY_KIND;
+            if (!isset(Tags::INTERNAL_TAXONOMIES[$taxonomy])) {
+                $reads->add(Tags::term($id, $taxonomy));
+                $term && $reads->terms[$id] && $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $taxonomy));
+            }
+        }
+    }
+
+    private static function addComments(Reads $reads): void
+    {
+        global $wpdb;
+        $sql = "SELECT comment_ID, comment_post_ID FROM $wpdb->comments WHERE comment_ID";
+        foreach (self::rows(array_keys($reads->comments), 'comment', $sql) as $comment) {
+            $reads->add(Tags::comments((int) ($comment->comment_post_ID ?? 0)));
+        }
+    }
+
     /** @return iterable<int, ?object> The type and status of each post that was read, or null if there is none. */
     private static function posts(Reads $reads): iterable
     {
         global $wpdb;
+        foreach (array_intersect_key($reads->postTypes, $reads->posts) as $id => $type) {
+            yield $id => (object) ['post_type' => $type, 'post_status' => 'publish'];
+        }
+        $sql = "SELECT ID, post_type, post_status FROM $wpdb->posts WHERE ID";
+        yield from self::rows(array_keys(array_diff_key($reads->posts, $reads->postTypes)), 'posts', $sql);
+    }
+
+    /**
+     * Meta and SQL can be read without loading their owner, so what is not in the cache comes from the database.
+     *
+     * @param int[] $ids
+     * @param string $sql Selects the id first, and ends with its column.
+     * @return iterable<int, ?object> Null for an id that nothing has.
+     */
+    private static function rows(array $ids, string $cacheGroup, string $sql): iterable
+    {
         $unloaded = [];
-        foreach (array_chunk(array_keys($reads->posts), 200) as $ids) {
-            foreach (wp_cache_get_multiple($ids, 'posts') as $id => $post) {
-                if ($post || isset($reads->postTypes[$id])) {
-                    yield $id => $post ?: (object) ['post_type' => $reads->postTypes[$id], 'post_status' => 'publish'];
+        foreach (array_chunk($ids, 200) as $chunk) {
+            foreach (wp_cache_get_multiple($chunk, $cacheGroup) as $id => $row) {
+                if (\is_object($row)) {
+                    yield $id => $row;
                 } elseif ($id > 0) {
                     $unloaded[$id] = null;
                 }
             }
         }
-        // Meta, terms and SQL can all be read without loading the post.
-        $sql = "SELECT ID, post_type, post_status FROM $wpdb->posts WHERE ID IN";
-        foreach ($unloaded ? Database::query("$sql (" . implode(',', array_keys($unloaded)) . ')') : [] as $row) {
-            $unloaded[(int) $row['ID']] = (object) $row;
+        foreach ($unloaded ? Database::query("$sql IN (" . implode(',', array_keys($unloaded)) . ')') : [] as $row) {
+            unset($unloaded[$id = (int) reset($row)]);
+            yield $id => (object) $row;
         }
         yield from $unloaded;
     }

@@ -24,6 +24,9 @@ final class Ledger
     /** An interest: some response has told of a post's revisions. */
     public const REVISIONS = 'revisions';
 
+    /** An interest: some response was too long for the usual buffer. */
+    public const LONG_RESPONSES = 'long-responses';
+
     /** Names for what no public list holds, and so has no tags, but a careless query can still find. */
     public const HELD_COMMENTS = 'hidden:held-comments';
     public const HELD_REPLIES = 'hidden:held-replies';
@@ -138,6 +141,14 @@ final class Ledger
         if (wp_using_ext_object_cache()) {
             wp_cache_delete('alloptions', 'options');
         }
+    }
+
+    /** A ledger that is full may not have been able to say so. */
+    public static function tellsOfLongResponses(): bool
+    {
+        $known = self::autoloaded();
+        return strpos($known, "\n" . self::LONG_RESPONSES . "\n") !== false
+            || strpos($known, "\n" . self::ALL . "\n") !== false;
     }
 
     /** The interests as this request loaded them: possibly fewer than there are, but they cost no query. */

@@ -72,7 +72,8 @@ final class MainQuery
             $reads->add(Tags::author((int) $post->post_author));
         }
         foreach (get_object_taxonomies($post->post_type) as $taxonomy) {
-            foreach (array_filter((array) wp_cache_get($post->ID, "{$taxonomy}_relationships"), 'is_numeric') as $id) {
+            $cached = wp_cache_get_multiple([$post->ID], "{$taxonomy}_relationships")[$post->ID] ?? false;
+            foreach (array_filter((array) $cached, 'is_numeric') as $id) {
                 $reads->add(Tags::term((int) $id, $taxonomy));
             }
         }

@@ -13,18 +13,21 @@ final class Module
 
     public static function register(Settings $settings): void
     {
-        require_once __DIR__ . '/functions.php';
         // In the request that activates the plugin, the response is under way already.
         if (!Request::mayBeCacheable() || did_action('plugins_loaded')) {
             return;
         }
         $recorder = self::$recorder = new Recorder();
-        $caches = new Observers\Caches($recorder, new Observers\Posts($recorder));
-        new Observers\PostQueries($recorder);
+        $posts = new Observers\Posts($recorder);
+        $terms = new Observers\Terms($recorder, $posts);
+        $caches = new Observers\Caches($recorder, $posts, $terms);
+        new Observers\PostQueries($recorder, $posts);
         new Observers\PostLists($recorder);
-        new Observers\Terms($recorder);
+        new Observers\TermQueries($recorder, $terms);
         new Observers\Queries($recorder);
-        Observers\Widgets::observe($recorder, new Observers\Options($recorder));
+        $options = new Observers\Options($recorder);
+        new Observers\DateScripts($recorder, $options);
+        Observers\Widgets::observe($recorder, $options);
         Observers\Comments::observe($recorder);
         Observers\Meta::observe($recorder);
         new Response($settings, $recorder, $caches);

@@ -16,6 +16,10 @@ final class Reads
     /** @var ?array<int, bool> The posts that had been read when WordPress settled on a 404 page. */
     public ?array $postsBeforeNotFound = null;
 
+    /** @var array<int, bool> Term id → whether its count may have been used. */
+    public array $terms = [];
+    /** @var array<int, true> */
+    public array $comments = [];
     /** @var array<string, true> Options, transients, tables and cache keys, as the ledger names them. */
     public array $values = [];
 

@@ -16,9 +16,6 @@ final class Recorder
     /** False once a read could not be understood. */
     public bool $complete = true;
 
-    /** While WordPress loads the terms of a list of posts, to have them at hand. */
-    public bool $preloadsTerms = false;
-
     /** @var array<int, Reads> */
     private array $blogs = [];
 
@@ -28,9 +25,9 @@ final class Recorder
     public function __construct()
     {
         $this->reads = $this->of(get_current_blog_id());
-        add_action('switch_blog', function ($blog): void {
-            $this->reads = $this->of((int) $blog);
-        }, PHP_INT_MIN);
+        if (is_multisite()) {
+            add_action('switch_blog', fn($blog) => $this->reads = $this->of((int) $blog), PHP_INT_MIN);
+        }
     }
 
     public function of(int $blog): Reads

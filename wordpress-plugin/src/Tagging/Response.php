@@ -12,13 +12,14 @@ final class Response
 {
     /** A longer response, such as a download, starts to leave before it is complete. */
     private const MAX_HELD_BYTES = 4 * 1024 * 1024;
+    /** PHP maps a buffer of that size anew for each request, so a blog has this one until it first outgrows it. */
+    private const USUAL_HELD_BYTES = 1024 * 1024;
 
     private Settings $settings;
     private Recorder $recorder;
     private Caches $caches;
     private int $blog;
     private bool $sent = false;
-    private bool $resolved = false;
 
     public function __construct(Settings $settings, Recorder $recorder, Caches $caches)
     {
@@ -26,20 +27,17 @@ final class Response
         $this->recorder = $recorder;
         $this->caches = $caches;
         $this->blog = get_current_blog_id();
-        ob_start([$this, 'release'], self::MAX_HELD_BYTES);
+        ob_start([$this, 'release'], Ledger::tellsOfLongResponses() ? self::MAX_HELD_BYTES : self::USUAL_HELD_BYTES);
         // For flush(), which sends the headers past the buffer, and for code that throws the buffer away.
         header_register_callback(fn() => $this->sendTags());
-        // A response that left early has gone on reading, and the ledger must know.
-        add_action('shutdown', function (): void {
-            if ($this->sent && !$this->resolved && Request::isCacheable()) {
-                $this->recorder->guard(fn() => $this->resolve(new TagList(new Headers($this->settings), $this->blog)));
-            }
-        }, 2);
     }
 
     public function release(string $output, int $phase): string
     {
         if (!($phase & PHP_OUTPUT_HANDLER_CLEAN) && ($output !== '' || did_action('shutdown')) && !headers_sent()) {
+            if (\strlen($output) >= self::USUAL_HELD_BYTES) {
+                $this->recorder->of($this->blog)->interests[Ledger::LONG_RESPONSES] = true;
+            }
             $this->sendTags();
         }
         return $output;
@@ -67,7 +65,6 @@ final class Response
 
     private function resolve(TagList $list): void
     {
-        $this->resolved = true;
         $status = (int) http_response_code();
         $this->addOwnTags($this->recorder->of($this->blog));
         foreach ($this->recorder->finish() as $blog => $reads) {
@@ -87,6 +84,10 @@ final class Response
 
     private function resolveEarly(TagList $list): void
     {
+        // The response goes on reading, and the ledger must know.
+        add_action('shutdown', function (): void {
+            $this->recorder->guard(fn() => $this->resolve(new TagList(new Headers($this->settings), $this->blog)));
+        }, 2);
         $list->add($this->blog, $this->addOwnTags(new Reads()));
         $list->addUnknown();
     }

@@ -13,6 +13,15 @@ final class Sql
     private const STRING = '\'(?:[^\'\\\\]++|\\\\.|\'\')*+\'|"(?:[^"\\\\]++|\\\\.|"")*+"';
     private const STRING_OR_COMMENT = '~(' . self::STRING . ')|' . self::COMMENT . '~s';
 
+    /** In a shape: a column, or its year or month, compared with a value or a list of them. */
+    private const TEST = '(?:(?:YEAR|MONTH)\( ?[\w.]+ ?\)|[\w.]+) ?'
+        . "(?:(?:[<>!]?=|[<>]) ?(?:'\d+'|\d+)|\b(?:NOT )?IN ?\([\d', ]+\))";
+    /** Most statements only join such tests by AND, and then their brackets change nothing. */
+    private const ONLY_TESTS = '/^SELECT (?:SQL_CALC_FOUND_ROWS )?[\w.*]+ FROM \w+'
+        . '(?: (?:LEFT |INNER )?JOIN \w+ ON \([\w.]+ = [\w.]+\))*'
+        . ' WHERE ([( ]*' . self::TEST . '[) ]*(?: AND [( ]*' . self::TEST . '[) ]*)*)'
+        . '(?: (?:GROUP BY|ORDER BY|LIMIT) (?!.*UNION)|$)/i';
+
     /** The statement without comments, backticks or extra spaces, each string replaced by its index, as in `'3'`. */
     public string $shape;
 
@@ -73,6 +82,10 @@ final class Sql
     /** @return string[] The conditions of the outermost WHERE that every row meets. */
     public function conditions(): array
     {
+        if ($this->conditions === null && preg_match(self::ONLY_TESTS, $this->shape, $where)) {
+            preg_match_all('/' . self::TEST . '/i', $where[1], $tests);
+            $this->conditions = $tests[0];
+        }
         return $this->conditions ??= self::split($this->where(), 'AND');
     }
 

@@ -16,6 +16,9 @@ final class Tags
     /** Windows onto the newest posts of a type. */
     public const LATEST = [5, 20];
 
+    /** These only say which theme or area a template belongs to, and have no tags. */
+    public const INTERNAL_TAXONOMIES = ['wp_theme' => true, 'wp_template_part_area' => true];
+
     private const UMBRELLAS = [
         'posts' => 'post:\d+:|posts:|comments |revisions |post-meta:|terms:|term-posts:',
         'terms' => 'terms:|term-posts:',

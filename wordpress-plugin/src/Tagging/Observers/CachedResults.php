@@ -55,12 +55,12 @@ final class CachedResults
     public function cachedQuery(string $group): void
     {
         $reads = $this->recorder->reads;
-        $caller = Caller::beyond(['wp_cache_get_last_changed' => true]);
-        if ($caller->name === 'get_page_by_path') {
+        $caller = Caller::beyond(['wp_cache_get_last_changed' => true], 9);
+        if ($caller === 'get_page_by_path') {
             $this->posts->soughtByPath();
         } elseif ($group === 'sites') {
             $this->recorder->networkInterests['network:sites'] = true;
-        } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {
+        } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller])) {
             $reads->add([
                 'posts' => Tags::posts(Tags::ANY_KIND),
                 'terms' => Tags::terms(Tags::ANY_KIND),

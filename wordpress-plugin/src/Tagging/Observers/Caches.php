@@ -10,7 +10,6 @@ use PurgeSidecar\Cache\Proxy;
 use PurgeSidecar\Cache\Watched;
 use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Recorder;
-use PurgeSidecar\Tagging\Tags;
 
 /**
  * Listens to the object cache. It is the only place where `get_post()`, which has no hook, can be seen, and where a
@@ -22,17 +21,22 @@ final class Caches
 
     private Recorder $recorder;
     private Posts $posts;
+    private Terms $terms;
     private CachedResults $results;
+    /** A cache that lasts one request was filled by this one, in plain view. */
+    private bool $isBuiltIn;
     private bool $probed = false;
 
-    public function __construct(Recorder $recorder, Posts $posts)
+    public function __construct(Recorder $recorder, Posts $posts, Terms $terms)
     {
         $this->recorder = $recorder;
         $this->posts = $posts;
+        $this->terms = $terms;
         $this->results = new CachedResults($recorder, $posts);
+        $this->isBuiltIn = self::isBuiltIn($GLOBALS['wp_object_cache']);
         wp_cache_add_non_persistent_groups([self::PROBE_GROUP]);
-        $listenerFor = fn(string $group): ?Closure => $this->listenerFor($group);
-        if (self::isBuiltIn($GLOBALS['wp_object_cache'])) {
+        $listenerFor = Closure::fromCallable([$this, 'listenerFor']);
+        if ($this->isBuiltIn) {
             $GLOBALS['wp_object_cache'] = new Watched($GLOBALS['wp_object_cache'], $listenerFor);
         } else {
             Proxy::onRead($listenerFor);
@@ -59,20 +63,16 @@ final class Caches
     {
         switch ($group) {
             case 'posts':
-                return function ($key): void {
-                    if (!\is_int($key)) {
-                        $this->results->read($key, 'posts');
-                    } elseif (empty($this->recorder->reads->posts[$key])) {
-                        $this->posts->loaded($key, Caller::beyond(Posts::GETTERS));
-                    }
-                };
+                return $this->posts->listener(Closure::fromCallable([$this->results, 'read']));
             case 'terms':
-                return fn($key, bool $found) => \is_int($key)
-                    ? $found || $this->termMissed($key)
-                    : $this->results->read($key, $group);
+                return $this->terms->listener($this->resultListener($group));
             case 'comment':
+                $other = $this->resultListener($group);
+                return fn($key) => \is_int($key)
+                    ? $this->recorder->reads->comments[$key] = true
+                    : $other && $other($key);
             case 'users':
-                return fn($key) => \is_int($key) || $this->results->read($key, $group);
+                return $this->resultListener($group);
             case 'sites':
                 return fn($key) => $key === 'last_changed' && $this->results->cachedQuery($group);
             case 'transient':
@@ -86,21 +86,13 @@ final class Caches
                 return fn() => $this->probed = true;
         }
         if (substr($group, -14) === '_relationships') {
-            return function ($id): void {
-                if (empty($this->recorder->reads->posts[(int) $id]) && !$this->recorder->preloadsTerms) {
-                    $this->posts->loaded((int) $id, Caller::beyond(Terms::GETTERS));
-                }
-            };
+            return $this->terms->listenerOfPosts(substr($group, 0, -14));
         }
-        return Keys::isCore($group) ? null : fn($key) => $this->results->pluginValue($key, $group);
+        return $this->isBuiltIn || Keys::isCore($group) ? null : fn($key) => $this->results->pluginValue($key, $group);
     }
 
-    /** If loading it leaves the cache empty, there is no such term yet. */
-    private function termMissed(int $id): void
+    private function resultListener(string $group): ?Closure
     {
-        $reads = $this->recorder->reads;
-        $this->recorder->defer(
-            static fn() => wp_cache_get_multiple([$id], 'terms')[$id] || $reads->add(Tags::term($id, Tags::ANY_KIND))
-        );
+        return $this->isBuiltIn ? null : fn($key) => \is_int($key) || $this->results->read($key, $group);
     }
 }

@@ -11,18 +11,13 @@ use PurgeSidecar\Tagging\Select;
 use PurgeSidecar\Tagging\Sql;
 use PurgeSidecar\Tagging\Tags;
 
-/** Records comments by the post that they belong to. */
+/** Records comment queries, by the posts whose comments they can find. */
 final class Comments
 {
     private const TABLES = ['comments', 'posts'];
 
     public static function observe(Recorder $recorder): void
     {
-        add_filter('get_comment', static function ($comment) use ($recorder) {
-            $post = (int) ($comment->comment_post_ID ?? 0);
-            isset($recorder->reads->chains["post:$post:comments"]) || $recorder->reads->add(Tags::comments($post));
-            return $comment;
-        });
         add_filter('comments_pre_query', static function ($comments, $query) use ($recorder) {
             $recorder->guard(static fn() => self::recordQuery($recorder, $query));
             return $comments;
@@ -33,9 +28,9 @@ final class Comments
     {
         [$reads, $vars] = [$recorder->reads, $query->query_vars];
         // Replies are on their parent's post.
-        $posts = wp_parse_id_list($vars['post_id'] ?: $vars['post__in'] ?: []) ?: array_map(
+        $posts = self::idsOf($vars['post_id'] ?: $vars['post__in']) ?: array_map(
             static fn(int $parent): int => (int) (get_comment($parent)->comment_post_ID ?? 0),
-            wp_parse_id_list($vars['parent__in'] ?: $vars['parent'] ?: [])
+            self::idsOf($vars['parent__in'] ?: $vars['parent'])
         );
         $reads->add(...array_map([Tags::class, 'comments'], $posts ?: [0]));
         // Knowing of the post is what makes its comments count while it is hidden.
@@ -56,15 +51,33 @@ final class Comments
     /** @param array<string, mixed> $vars */
     private static function recordHidden(Reads $reads, array $vars, bool $isOfAnyPost): void
     {
-        $unapproved = array_diff(wp_parse_list($vars['status']) ?: ['all'], ['approve', '1']);
+        $unapproved = array_diff(self::listOf($vars['status']) ?: ['all'], ['approve', '1']);
         // A note is no reply to a comment.
-        $types = $vars['parent'] ? [] : wp_parse_list($vars['type'] ?: $vars['type__in']);
+        $types = $vars['parent'] ? [] : self::listOf($vars['type'] ?: $vars['type__in']);
         $reads->values += array_filter([
             // REST links a comment to its replies even while they are held.
             $vars['parent'] ? Ledger::HELD_REPLIES : Ledger::HELD_COMMENTS => (bool) $unapproved,
             Ledger::REJECTED_COMMENTS => array_diff($unapproved, ['all', 'hold', '0'])
                 || array_intersect($types, ['note', 'all']),
-            Ledger::COMMENTS_OF_HIDDEN_POSTS => $isOfAnyPost && wp_parse_list($vars['post_status']) !== ['publish'],
+            Ledger::COMMENTS_OF_HIDDEN_POSTS => $isOfAnyPost && self::listOf($vars['post_status']) !== ['publish'],
         ]);
+    }
+
+    /**
+     * @param mixed $given
+     * @return mixed[]
+     */
+    private static function listOf($given): array
+    {
+        return $given === '' ? [] : wp_parse_list($given);
+    }
+
+    /**
+     * @param mixed $given
+     * @return int[]
+     */
+    private static function idsOf($given): array
+    {
+        return $given ? wp_parse_id_list($given) : [];
     }
 }

@@ -6,7 +6,6 @@ namespace PurgeSidecar\Tagging\Observers;
 
 use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Ledger;
-use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
 use PurgeSidecar\Tagging\Tags;
 
@@ -25,27 +24,24 @@ final class Meta
                 $reads = $recorder->reads;
                 $key = is_scalar($key) && $key ? (string) $key : self::keyUsedOfAll();
                 $reads->interests[$seen[$key] ??= Ledger::metaKey($kind, $key)] = true;
-                $kind === 'post' ? $reads->posts[(int) $id] = true : self::recordOwner($reads, $kind, (int) $id);
+                $id = (int) $id;
+                if ($kind === 'post') {
+                    $reads->posts[$id] = true;
+                } elseif ($kind === 'term') {
+                    $reads->terms[$id] ??= false;
+                } elseif ($kind === 'comment') {
+                    $reads->comments[$id] = true;
+                } elseif ($id && !isset($reads->chains["author:$id"])) {
+                    $reads->add(Tags::author($id));
+                }
                 return $value;
             }, PHP_INT_MIN, 3);
         }
     }
 
-    private static function recordOwner(Reads $reads, string $kind, int $id): void
-    {
-        if ($kind === 'user') {
-            $id && $reads->add(Tags::author($id));
-        } elseif ($kind === 'comment') {
-            get_comment($id);
-        } elseif (!isset($reads->chains["term:$id"])) {
-            $term = \WP_Term::get_instance($id);
-            $reads->add(Tags::term($id, $term->taxonomy ?? Tags::ANY_KIND));
-        }
-    }
-
     private static function keyUsedOfAll(): string
     {
-        $feedEnclosure = in_array(Caller::beyond(self::GETTERS)->name, ['rss_enclosure', 'atom_enclosure'], true);
+        $feedEnclosure = in_array(Caller::beyond(self::GETTERS), ['rss_enclosure', 'atom_enclosure'], true);
         return $feedEnclosure ? 'enclosure' : Ledger::ALL;
     }
 }

@@ -16,14 +16,14 @@ use PurgeSidecar\Tagging\Recorder;
  */
 final class Options
 {
-    private const FOR_DATE_SCRIPTS = ['date_format', 'time_format', 'start_of_week'];
     private const WITH_OBJECT = DEBUG_BACKTRACE_PROVIDE_OBJECT | DEBUG_BACKTRACE_IGNORE_ARGS;
 
     private Recorder $recorder;
 
-    /** @var array<string, int> Filter → how many of its runs have been recorded or discounted. */
-    private array $counted = [];
-
+    /** @var array<string, int> Filter → how many times it had run at the last switch of blog. */
+    private array $recorded = [];
+    /** @var array<string, int> Option → how many of its reads since then were not used. */
+    private array $unused = [];
     private int $queriesForStickies = 0;
 
     public function __construct(Recorder $recorder)
@@ -37,17 +37,13 @@ final class Options
             $this->discount('sticky_posts');
             return $isSticky;
         }, PHP_INT_MIN, 2);
-        foreach (self::FOR_DATE_SCRIPTS as $name) {
-            $this->discountUnless($name, static fn(): bool => !doing_action('wp_default_scripts')
-                || strpos(Caller::beyond(['get_option' => true])->name, 'wp_default_packages') !== 0);
+        if (is_multisite()) {
+            add_action('switch_blog', function ($new, $old) use ($recorder): void {
+                $this->collect($recorder->of((int) $old));
+                [$this->recorded, $this->unused] = [$GLOBALS['wp_filters'], []];
+            }, PHP_INT_MIN, 2);
         }
-        add_action('switch_blog', fn($new, $old) => $this->collect($recorder->of((int) $old)), PHP_INT_MIN, 2);
-        $recorder->defer(function () use ($recorder): void {
-            $this->collect($recorder->reads);
-            if (array_intersect(['wp-date', 'moment'], $GLOBALS['wp_scripts']->done ?? [])) {
-                $recorder->reads->values += array_fill_keys(self::FOR_DATE_SCRIPTS, true);
-            }
-        });
+        $recorder->defer(fn() => $this->collect($recorder->reads));
     }
 
     /**
@@ -60,24 +56,27 @@ final class Options
         if ($name === 'sticky_posts' && did_action('pre_get_posts') <= $this->queriesForStickies) {
             return $value;
         }
-        $caller = Caller::beyond(['get_option' => true], self::WITH_OBJECT, 6);
-        if ($caller->name === 'WP_Query::get_posts') {
+        $caller = Caller::beyond(['get_option' => true], 6, self::WITH_OBJECT, $frame);
+        if ($caller === 'WP_Query::get_posts') {
             $this->queriesForStickies += (int) ($name === 'sticky_posts');
-            $query = $caller->object;
+            $query = $frame['object'];
             $isUsed = $name === 'sticky_posts' ? self::putsStickiesFirst($query) : self::usesPageSize($query);
             $isUsed || $this->discount($name);
         }
         return $value;
     }
 
-    public function discount(string $name): void
+    public function discount(string $name, int $reads = 1): void
     {
-        $this->counted["pre_option_$name"] = ($this->counted["pre_option_$name"] ?? 0) + 1;
+        $this->unused[$name] = ($this->unused[$name] ?? 0) + $reads;
     }
 
-    public function discountSoFar(string $name): void
+    /** @param string[] $names */
+    public function discountSoFar(array $names): void
     {
-        $this->counted["pre_option_$name"] = did_filter("pre_option_$name");
+        foreach ($names as $name) {
+            $this->unused[$name] = $this->runsOf("pre_option_$name");
+        }
     }
 
     public function discountUnless(string $name, callable $isUsed): void
@@ -91,32 +90,48 @@ final class Options
     private function collect(Reads $reads): void
     {
         global $wp_filters;
-        $ran = $wp_filters;
-        foreach ($this->counted as $filter => $times) {
-            if (($ran[$filter] ?? 0) > $times) {
-                $ran[$filter] -= $times;
-            } else {
-                unset($ran[$filter]);
+        $ran = $this->recorded ? array_diff_assoc($wp_filters, $this->recorded) : $wp_filters;
+        $filters = "\n" . implode("\n", array_keys($ran));
+        $values = array_fill_keys(self::after('pre(?:_option_|(?=_transient_|_site_transient_))', $filters), true);
+        foreach ($this->unused as $name => $times) {
+            if ($this->runsOf("pre_option_$name") <= $times) {
+                unset($values[$name]);
             }
         }
-        $this->counted = $wp_filters;
-        $filters = "\n" . implode("\n", array_keys($ran));
-        $values = array_fill_keys(self::after('pre_option_', $filters), true);
-        $values += array_fill_keys(self::after('pre(?=_transient_|_site_transient_)', $filters), true);
-        $themeMods = 0;
-        foreach (self::after('theme_mod_', $filters) as $key) {
-            $values[Ledger::themeMod($key)] = true;
-            $themeMods += $ran["theme_mod_$key"] ?? 0;
-        }
-        // Each theme setting is read out of one option. If that accounts for all its reads, nothing used the rest.
-        $themes = self::after('pre_option_theme_mods_', $filters);
-        if (count($themes) === 1 && ($ran["pre_option_theme_mods_$themes[0]"] ?? 0) === $themeMods) {
-            unset($values["theme_mods_$themes[0]"]);
-        }
-        $reads->values += $values;
+        $reads->values += $this->withThemeMods($values, $filters);
         foreach (is_multisite() ? self::after('pre(?:_site_option_|(?=_site_transient_))', $filters) : [] as $name) {
             $this->recorder->networkInterests["network:$name"] = true;
         }
+    }
+
+    /**
+     * Each theme setting is read out of one option. If that accounts for all its reads, nothing used the rest.
+     *
+     * @param array<string, true> $values
+     * @return array<string, true>
+     */
+    private function withThemeMods(array $values, string $filters): array
+    {
+        [$options, $unexplained] = [[], 0];
+        foreach (self::after('(?=theme_mod_|pre_option_theme_mods_)', $filters) as $filter) {
+            if (strncmp($filter, 'theme_mod_', 10) === 0) {
+                $values[Ledger::themeMod(substr($filter, strlen('theme_mod_')))] = true;
+                $unexplained -= $this->runsOf($filter);
+            } else {
+                $options[] = substr($filter, strlen('pre_option_'));
+                $unexplained += $this->runsOf($filter);
+            }
+        }
+        if (count($options) === 1 && $unexplained === 0) {
+            unset($values[$options[0]]);
+        }
+        return $values;
+    }
+
+    /** Since the last switch of blog. */
+    private function runsOf(string $filter): int
+    {
+        return ($GLOBALS['wp_filters'][$filter] ?? 0) - ($this->recorded[$filter] ?? 0);
     }
 
     /** @return string[] The rest of each line whose start matches the pattern. */

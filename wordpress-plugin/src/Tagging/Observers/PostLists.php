@@ -62,7 +62,7 @@ final class PostLists
     {
         global $wpdb;
         $reads = $this->recorder->reads;
-        $caller = Caller::beyond(['get_pages' => true])->name;
+        $caller = Caller::beyond(['get_pages' => true], 9);
         if ($caller === self::ASKS_FOR_ANY_CHILD) {
             $reads->listPosts('page', 'under:' . (int) $args['parent']);
             return;

@@ -33,13 +33,15 @@ final class PostQueries
     private const UNSHOWN = 'build_template_part_block_instance_variations';
 
     private Recorder $recorder;
+    private Posts $posts;
 
     /** @var array<int, array{WP_Query, Reads, PostSelect, bool, bool, ?int}> By the query's object id. */
     private array $running = [];
 
-    public function __construct(Recorder $recorder)
+    public function __construct(Recorder $recorder, Posts $posts)
     {
         $this->recorder = $recorder;
+        $this->posts = $posts;
         add_filter('posts_pre_query', [$this, 'started'], PHP_INT_MAX, 2);
         add_filter('posts_results', fn($posts, $of = null) => $this->collect($posts, $of, false), PHP_INT_MIN, 2);
         add_filter('the_posts', fn($posts, $of = null) => $this->collect($posts, $of, true), PHP_INT_MAX, 2);
@@ -58,6 +60,7 @@ final class PostQueries
     public function started($posts, WP_Query $query)
     {
         $this->abandon($query);
+        $this->posts->query = $query;
         $analyse = fn() => $this->recorder->guard(fn() => $this->analyse($query));
         if ($query->is_main_query() && ($query->is_robots || $query->get('sitemap'))) {
             // WordPress runs the home page's query for these, and uses it only if it falls back to a template.
@@ -73,8 +76,10 @@ final class PostQueries
 
     private function analyse(WP_Query $query): void
     {
-        $caller = Caller::inFull(self::RUNNERS);
-        if ($caller->name === 'get_pages' && self::callerOfGetPages() === PostLists::ASKS_FOR_ANY_CHILD) {
+        ['name' => $caller, 'args' => $args] = $query->is_main_query()
+            ? ['name' => 'WP::query_posts', 'args' => []]
+            : Caller::inFull(self::RUNNERS);
+        if ($caller === 'get_pages' && self::callerOfGetPages() === PostLists::ASKS_FOR_ANY_CHILD) {
             return;
         }
         $reads = $this->recorder->reads;
@@ -93,7 +98,7 @@ final class PostQueries
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());
         }
-        $shown = !self::onlyLinks($caller);
+        $shown = !self::onlyLinks($caller, $args);
         $this->running[spl_object_id($query)] = [$query, $reads, $select, $shown, (bool) $named, $window];
     }
 
@@ -102,7 +107,7 @@ final class PostQueries
     {
         $type = $query->get('post_type');
         if ($type === 'nav_menu_item') {
-            return Caller::beyond(self::RUNNERS)->name === 'wp_get_nav_menu_items';
+            return Caller::beyond(self::RUNNERS) === 'wp_get_nav_menu_items';
         }
         $reads = $this->recorder->reads;
         if ($type === 'revision') {
@@ -123,19 +128,20 @@ final class PostQueries
 
     private static function callerOfGetPages(): string
     {
-        return Caller::beyond(self::RUNNERS + ['get_pages' => true])->name;
+        return Caller::beyond(self::RUNNERS + ['get_pages' => true], 16);
     }
 
-    private static function onlyLinks(Caller $caller): bool
+    /** @param mixed[] $args The caller's. */
+    private static function onlyLinks(string $caller, array $args): bool
     {
-        if ($caller->name === 'render_block_core_latest_posts') {
-            return empty($caller->args[0]['displayPostContent']) && empty($caller->args[0]['displayAuthor']);
+        if ($caller === 'render_block_core_latest_posts') {
+            return empty($args[0]['displayPostContent']) && empty($args[0]['displayAuthor']);
         }
-        if ($caller->name === 'WP_Sitemaps_Posts::get_url_list') {
+        if ($caller === 'WP_Sitemaps_Posts::get_url_list') {
             // Later ones say when each post was modified.
             return version_compare($GLOBALS['wp_version'], '6.5-a', '<');
         }
-        return in_array($caller->name, self::LINK_LISTS, true);
+        return in_array($caller, self::LINK_LISTS, true);
     }
 
     /**

@@ -4,14 +4,16 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Tagging\Observers;
 
+use Closure;
 use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Recorder;
+use WP_Query;
 
 /** Records single posts, telling a post that is only linked to from one that is shown. */
 final class Posts
 {
     /** These hand a post on, so what counts is who called them. */
-    public const GETTERS = [
+    private const GETTERS = [
         'WP_Post::get_instance' => true, 'WP_Post::filter' => true, 'get_post' => true, 'get_adjacent_post' => true,
         'get_previous_post' => true, 'get_next_post' => true, 'get_page_by_path' => true,
     ];
@@ -39,7 +41,12 @@ final class Posts
         'WP::parse_request' => true,
     ];
 
+    /** The last query to have started. */
+    public ?WP_Query $query = null;
+
     private Recorder $recorder;
+    /** @var mixed[] The results that it is about to load, the next one last. */
+    private array $coming = [];
 
     public function __construct(Recorder $recorder)
     {
@@ -58,17 +65,38 @@ final class Posts
         }, PHP_INT_MIN);
     }
 
+    /** For the cache's group of posts, whose other entries go to `$other`. */
+    public function listener(Closure $other): Closure
+    {
+        return function ($id) use ($other): void {
+            if (!\is_int($id)) {
+                $other($id, 'posts');
+                return;
+            }
+            if ($this->coming && (int) \array_pop($this->coming) === $id) {
+                return;
+            }
+            $this->coming = [];
+            if (empty($this->recorder->reads->posts[$id])) {
+                $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 7), self::GETTERS);
+                $caller === 'WP_Query::get_posts'
+                    ? $this->expectResultsAfter($id)
+                    : $this->loaded($id, $caller ?? Caller::beyond(self::GETTERS, 12));
+            }
+        };
+    }
+
     public function soughtByPath(): void
     {
         $caller = Caller::inFull(['wp_cache_get_last_changed' => true, 'get_page_by_path' => true]);
         // The main query's page is recorded if it is found, and what it sought if not.
-        if ($caller->object === ($GLOBALS['wp_the_query'] ?? false)) {
+        if ($caller['object'] === ($GLOBALS['wp_the_query'] ?? false)) {
             return;
         }
         $reads = $this->recorder->reads;
-        [$path, , $types] = Caller::inFull(['wp_cache_get_last_changed' => true])->args + ['', null, 'page'];
+        [$path, , $types] = Caller::inFull(['wp_cache_get_last_changed' => true])['args'] + ['', null, 'page'];
         $types = is_array($types) ? $types : [$types, 'attachment'];
-        if ($caller->name === 'WP::parse_request') {
+        if ($caller['name'] === 'WP::parse_request') {
             // A page can take over an archive's address. It names any single post whose address it takes.
             $this->recorder->defer(static fn() => is_singular() || $reads->seek((string) $path, $types));
         } else {
@@ -76,13 +104,20 @@ final class Posts
         }
     }
 
-    public function loaded(int $id, Caller $caller): void
+    public function loaded(int $id, string $caller): void
     {
-        if (isset(self::LINKERS[$caller->name])) {
-            $this->recorder->reads->linkPost($id);
-        } elseif (!isset(self::LOADERS[$caller->name])) {
-            $this->recorder->reads->showPost($id);
+        if (isset(self::LINKERS[$caller])) {
+            $this->recorder->reads->posts[$id] ??= false;
+        } elseif (!isset(self::LOADERS[$caller])) {
+            $this->recorder->reads->posts[$id] = true;
         }
+    }
+
+    /** A query loads its results in one go, so one trace serves for them all. */
+    private function expectResultsAfter(int $id): void
+    {
+        $results = array_reverse((array) ($this->query->posts ?? []));
+        $this->coming = array_slice($results, 0, (int) array_search((string) $id, $results, true));
     }
 
     /** @param mixed $post */
@@ -90,7 +125,7 @@ final class Posts
     {
         // This block has a loop even for links, and PostQueries knows from its settings whether it shows more.
         $isKnown = !empty($this->recorder->reads->posts[$post->ID ?? 0]);
-        if (!$isKnown && Caller::beyond(self::LOOP)->name !== 'render_block_core_latest_posts') {
+        if (!$isKnown && Caller::beyond(self::LOOP) !== 'render_block_core_latest_posts') {
             $this->passShowing(null, $post);
         }
     }

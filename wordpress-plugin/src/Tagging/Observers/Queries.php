@@ -13,9 +13,12 @@ use PurgeSidecar\Tagging\Sql;
 /** Records user queries, and all SQL that no other observer accounts for. */
 final class Queries
 {
-    private const READ = '~^(?:[\s(]|' . Sql::COMMENT . ')*+(?:SELECT|WITH)\b'
-        . "(?: option_value FROM \w+ WHERE option_name = '(?<option>[\w-]+)' LIMIT 1$)?~is";
-    private const DATABASE = ['query', 'get_results', 'get_row', 'get_col', 'get_var'];
+    private const READ = '~^(?:[\s(]|' . Sql::COMMENT . ')*+(?:SELECT|WITH)\b~is';
+
+    private const DATABASE = [
+        'wpdb::query' => true, 'wpdb::get_results' => true, 'wpdb::get_row' => true, 'wpdb::get_col' => true,
+        'wpdb::get_var' => true,
+    ];
 
     private const OBSERVED_ELSEWHERE = [
         'get_option' => true, 'wp_load_alloptions' => true, 'wp_prime_option_caches' => true, 'add_option' => true,
@@ -36,15 +39,19 @@ final class Queries
     private Recorder $recorder;
 
     /** @var array<string, true> */
-    private array $databaseMethods = [];
+    private array $databaseMethods = self::DATABASE;
+    /** How WordPress's statement for one option begins. */
+    private string $optionRead;
 
     public function __construct(Recorder $recorder)
     {
         global $wpdb;
         $this->recorder = $recorder;
+        $this->optionRead = "SELECT option_value FROM $wpdb->options WHERE option_name = '";
         // A database drop-in overrides these in a class of its own.
-        foreach ([get_class($wpdb), ...array_values(class_parents($wpdb))] as $class) {
-            $this->databaseMethods += array_fill_keys(preg_filter('/^/', "$class::", self::DATABASE), true);
+        for ($class = get_class($wpdb); $class && $class !== 'wpdb'; $class = get_parent_class($class)) {
+            $methods = str_replace('wpdb::', "$class::", array_keys(self::DATABASE));
+            $this->databaseMethods += array_fill_keys($methods, true);
         }
         add_filter('query', [$this, 'sent'], PHP_INT_MAX);
         add_filter('users_pre_query', function ($users, $query) {
@@ -59,20 +66,26 @@ final class Queries
      */
     public function sent($statement)
     {
-        if (Database::$busy || !preg_match(self::READ, (string) $statement, $match)) {
+        if (Database::$busy) {
+            return $statement;
+        }
+        $text = \ltrim((string) $statement);
+        if (\strncmp($text, 'SELECT ', 7) !== 0 && !\preg_match(self::READ, $text)) {
             return $statement;
         }
         // A third of a page's statements are these, and Options has seen them.
-        if (isset($match['option']) && did_filter("pre_option_$match[option]")) {
+        $option = \substr($text, \strlen($this->optionRead), -\strlen("' LIMIT 1"));
+        if ($text === "$this->optionRead$option' LIMIT 1" && isset($GLOBALS['wp_filters']["pre_option_$option"])) {
             return $statement;
         }
-        $caller = Caller::beyond($this->databaseMethods);
-        if ($caller->name === 'WP_User::get_data_by') {
+        $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 6), $this->databaseMethods)
+            ?? Caller::beyond($this->databaseMethods, 12);
+        if ($caller === 'WP_User::get_data_by') {
             // If there is such a user, they are recorded when they are loaded.
-            $lookup = Caller::inFull($this->databaseMethods)->args;
-            $this->recorder->defer(fn() => \WP_User::get_data_by(...$lookup) || $this->record($statement));
-        } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller->name])) {
-            $this->record((string) $statement);
+            $lookup = Caller::inFull($this->databaseMethods)['args'];
+            $this->recorder->defer(fn() => \WP_User::get_data_by(...$lookup) || $this->record($text));
+        } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller])) {
+            $this->record($text);
         }
         return $statement;
     }

@@ -23,10 +23,10 @@ final class Widgets
             }, 10, 2);
         }
         // An active widget may add its styles to every page, whichever area it is in.
-        add_action('wp_head', static fn() => $recorder->reads->values[Ledger::WIDGET_KINDS] = true);
+        $recorder->defer(static fn() => did_action('wp_head') && $recorder->reads->values[Ledger::WIDGET_KINDS] = true);
 
         add_action('widgets_init', static function () use ($options): void {
-            array_map([$options, 'discountSoFar'], array_column($GLOBALS['wp_widget_factory']->widgets, 'option_name'));
+            $options->discountSoFar(array_column($GLOBALS['wp_widget_factory']->widgets, 'option_name'));
         }, PHP_INT_MAX);
         add_action('dynamic_sidebar', static function ($widget) use ($options): void {
             $object = is_array($widget['callback'] ?? null) ? $widget['callback'][0] : null;
@@ -36,9 +36,10 @@ final class Widgets
         });
 
         // WordPress reads this option once and keeps it, so its uses are seen by the filter instead.
-        $options->discountUnless('sidebars_widgets', static fn() => !Caller::beyond(['get_option' => true])->isCore());
+        $isForeign = static fn(): bool => Caller::beyond(['get_option' => true], 7) === Caller::FOREIGN;
+        $options->discountUnless('sidebars_widgets', $isForeign);
         add_filter('sidebars_widgets', static function ($placement) use ($recorder) {
-            $isByArea = in_array(Caller::beyond(['wp_get_sidebars_widgets' => true])->name, self::BY_AREA, true);
+            $isByArea = in_array(Caller::beyond(['wp_get_sidebars_widgets' => true], 6), self::BY_AREA, true);
             if (!$isByArea || self::mayBeRearranged()) {
                 $recorder->reads->values['sidebars_widgets'] = true;
             }
@@ -49,6 +50,7 @@ final class Widgets
     /** With another filter on the placement, an area may show the widgets of any other. */
     private static function mayBeRearranged(): bool
     {
-        return array_sum(array_map('count', $GLOBALS['wp_filter']['sidebars_widgets']->callbacks ?? [])) !== 1;
+        $byPriority = $GLOBALS['wp_filter']['sidebars_widgets']->callbacks ?? [];
+        return \count($byPriority) !== 1 || \count($byPriority[10] ?? []) !== 1;
     }
 }
