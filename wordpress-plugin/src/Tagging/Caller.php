@@ -19,31 +19,18 @@ final class Caller
     /** Stands for any code that is not WordPress's own. */
     public const FOREIGN = '';
 
-    /** The first frames are never the caller's: a listener's, and that of whatever called the listener. */
-    private const FIRST_FRAME = 2;
-
     /** The folder of WordPress's own code. */
     private static string $core;
 
     /**
      * @param array<string, true> $passing Functions that only hand the value on.
      * @param int $depth How many frames to try first. A trace costs by the frame, and most callers are this near.
-     * @param mixed $frame Receives the caller's frame.
      * @return string `function`, `Class::method` or FOREIGN.
      */
-    public static function beyond(
-        array $passing,
-        int $depth = 8,
-        int $options = DEBUG_BACKTRACE_IGNORE_ARGS,
-        &$frame = null
-    ): string {
-        do {
-            $frames = \debug_backtrace($options, $depth);
-            $name = self::in($frames, $passing, self::FIRST_FRAME + 1, $frame);
-            $isWhole = \count($frames) < $depth;
-            $depth *= 2;
-        } while ($name === null && !$isWhole);
-        return $name ?? self::FOREIGN;
+    public static function beyond(array $passing, int $depth = 8): string
+    {
+        return self::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, $depth), $passing, 3)
+            ?? self::inFull($passing, \DEBUG_BACKTRACE_IGNORE_ARGS, 2 * $depth)['name'];
     }
 
     /**
@@ -51,21 +38,18 @@ final class Caller
      *
      * @param array<int, array<string, mixed>> $frames
      * @param array<string, true> $passing
-     * @param mixed $frame
+     * @param int $at The first frame beyond the listener's, and that of whatever called the listener.
      * @return ?string As beyond(), or null if the trace is too short to tell.
      */
-    public static function in(array $frames, array $passing, int $at = self::FIRST_FRAME, &$frame = null): ?string
+    public static function in(array $frames, array $passing, int $at = 2): ?string
     {
-        for (; isset($frames[$at]); $at++) {
-            $here = $frames[$at];
-            $name = isset($here['class']) ? "$here[class]::$here[function]" : $here['function'];
+        for (; $frame = $frames[$at] ?? null; $at++) {
+            $name = isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'];
             if (isset($passing[$name]) || isset(self::PLUMBING[$name])) {
                 continue;
             }
-            $frame = $here;
             // A frame has the file that it was called from, unless PHP itself called it.
-            $file = $frames[$at - 1]['file'] ?? $frame['file'] ?? '';
-            if (\strncmp($file, self::$core ??= self::findCore(), \strlen(self::$core)) === 0) {
+            if (\strpos($frames[$at - 1]['file'] ?? $frame['file'] ?? '', self::$core ??= self::findCore()) === 0) {
                 return $name;
             }
             if (\strncmp($name, 'PurgeSidecar', 12) !== 0) {
@@ -79,27 +63,36 @@ final class Caller
      * With the caller's arguments and object, which doubles the cost.
      *
      * @param array<string, true> $passing
-     * @return array{name: string, args: mixed[], object: ?object}
+     * @return array{name: string, args: mixed[], object: ?object} A FOREIGN caller has neither.
      */
-    public static function inFull(array $passing): array
+    public static function inFull(array $passing, int $options = DEBUG_BACKTRACE_PROVIDE_OBJECT, int $depth = 11): array
     {
-        $name = self::beyond($passing, 12, DEBUG_BACKTRACE_PROVIDE_OBJECT, $frame);
-        return ['name' => $name, 'args' => $frame['args'] ?? [], 'object' => $frame['object'] ?? null];
+        do {
+            $frames = \debug_backtrace($options, $depth);
+            $name = self::in($frames, $passing, 3);
+        } while ($name === null && \count($frames) === $depth && $depth *= 2);
+        foreach ($name ? \array_slice($frames, 3) : [] as $frame) {
+            if ($name === self::nameOf($frame)) {
+                return ['name' => $name, 'args' => $frame['args'] ?? [], 'object' => $frame['object'] ?? null];
+            }
+        }
+        return ['name' => self::FOREIGN, 'args' => [], 'object' => null];
     }
 
     public static function within(string $name): bool
     {
-        foreach (debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS) as $frame) {
-            if ($name === (isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'])) {
-                return true;
-            }
-        }
-        return false;
+        return in_array($name, array_map([self::class, 'nameOf'], debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS)), true);
     }
 
     public static function isCoreFile(string $file): bool
     {
-        return \strncmp($file, self::$core ??= self::findCore(), \strlen(self::$core)) === 0;
+        return strpos($file, self::$core ??= self::findCore()) === 0;
+    }
+
+    /** @param array<string, mixed> $frame */
+    private static function nameOf(array $frame): string
+    {
+        return isset($frame['class']) ? "$frame[class]::$frame[function]" : $frame['function'];
     }
 
     private static function findCore(): string

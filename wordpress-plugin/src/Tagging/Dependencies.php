@@ -15,8 +15,8 @@ final class Dependencies
     /** The options that people are likeliest to purge by hand. */
     private const FIRST_OPTIONS = ['blogname' => true, 'blogdescription' => true];
 
-    /** Among the ledger's names, one to a line. */
-    private const OPTION_LINE = '/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_).+/m';
+    /** Among the ledger's names. */
+    private const OPTION = '/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_)./';
 
     /** Works on the current blog. */
     public static function resolve(Reads $reads, bool $found): void
@@ -45,12 +45,14 @@ final class Dependencies
         $reads->add(Tags::profile($profile));
     }
 
-    /** @return string[] The options read, for purging by hand: the page's own first, as they came last. */
-    public static function options(Reads $reads): array
+    /** @return iterable<string> The options read, for purging by hand: the page's own first, as they came last. */
+    public static function options(Reads $reads): iterable
     {
-        $names = array_intersect_key(self::FIRST_OPTIONS, $reads->values) + array_reverse($reads->values, true);
-        preg_match_all(self::OPTION_LINE, implode("\n", array_keys($names)), $options);
-        return $options[0];
+        yield from array_keys(array_intersect_key(self::FIRST_OPTIONS, $reads->values));
+        // Headers have room for only a few.
+        foreach (array_chunk(array_reverse(array_keys($reads->values)), 20) as $names) {
+            yield from preg_grep(self::OPTION, $names);
+        }
     }
 
     private static function addTerms(Reads $reads): void

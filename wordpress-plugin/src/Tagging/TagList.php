@@ -10,8 +10,8 @@ final class TagList
     /** @var array<string, Reads> By the prefix of their blog's tags. */
     private array $blogs = [];
 
-    /** @var string[] */
-    private array $options = [];
+    /** @var iterable<int|string> */
+    private iterable $options = [];
 
     private bool $isUnknown = false;
     private string $scope;
@@ -28,8 +28,8 @@ final class TagList
         $this->blogs[self::scope($blog)] = $reads;
     }
 
-    /** @param string[] $options Their base tags are not needed for freshness, and go in only where there is room. */
-    public function addOptions(array $options): void
+    /** @param iterable<int|string> $options Their tags are not needed for freshness, and go in where there is room. */
+    public function addOptions(iterable $options): void
     {
         $this->options = $options;
     }
@@ -44,8 +44,14 @@ final class TagList
     public function fit(): array
     {
         $tags = $this->fitting($this->exactTags()) ?? $this->foldedTags();
-        $options = array_slice($this->options, 0, $this->headers->maxTags() - count($tags));
-        $tags = array_values(array_unique([...$tags, ...Tag::allFrom("{$this->scope}option:", $options)]));
+        [$options, $room] = [[], $this->headers->maxTags() - count($tags)];
+        foreach ($this->options as $name) {
+            if (count($options) >= $room) {
+                break;
+            }
+            $options[$name] = true;
+        }
+        $tags = array_values(array_unique([...$tags, ...Tag::allFrom("{$this->scope}option:", array_keys($options))]));
         return array_slice($tags, 0, $this->headers->roomFor($tags));
     }
 

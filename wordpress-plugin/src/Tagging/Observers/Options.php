@@ -56,10 +56,9 @@ final class Options
         if ($name === 'sticky_posts' && did_action('pre_get_posts') <= $this->queriesForStickies) {
             return $value;
         }
-        $caller = Caller::beyond(['get_option' => true], 6, self::WITH_OBJECT, $frame);
+        ['name' => $caller, 'object' => $query] = Caller::inFull(['get_option' => true], self::WITH_OBJECT, 6);
         if ($caller === 'WP_Query::get_posts') {
             $this->queriesForStickies += (int) ($name === 'sticky_posts');
-            $query = $frame['object'];
             $isUsed = $name === 'sticky_posts' ? self::putsStickiesFirst($query) : self::usesPageSize($query);
             $isUsed || $this->discount($name);
         }
@@ -98,7 +97,8 @@ final class Options
                 unset($values[$name]);
             }
         }
-        $reads->values += $this->withThemeMods($values, $filters);
+        $this->addThemeMods($values, $filters);
+        $reads->values += $values;
         foreach (is_multisite() ? self::after('pre(?:_site_option_|(?=_site_transient_))', $filters) : [] as $name) {
             $this->recorder->networkInterests["network:$name"] = true;
         }
@@ -108,24 +108,18 @@ final class Options
      * Each theme setting is read out of one option. If that accounts for all its reads, nothing used the rest.
      *
      * @param array<string, true> $values
-     * @return array<string, true>
      */
-    private function withThemeMods(array $values, string $filters): array
+    private function addThemeMods(array &$values, string $filters): void
     {
-        [$options, $unexplained] = [[], 0];
-        foreach (self::after('(?=theme_mod_|pre_option_theme_mods_)', $filters) as $filter) {
-            if (strncmp($filter, 'theme_mod_', 10) === 0) {
-                $values[Ledger::themeMod(substr($filter, strlen('theme_mod_')))] = true;
-                $unexplained -= $this->runsOf($filter);
-            } else {
-                $options[] = substr($filter, strlen('pre_option_'));
-                $unexplained += $this->runsOf($filter);
-            }
+        $explained = 0;
+        foreach (self::after('theme_mod_', $filters) as $key) {
+            $values[Ledger::themeMod($key)] = true;
+            $explained += $this->runsOf("theme_mod_$key");
         }
-        if (count($options) === 1 && $unexplained === 0) {
-            unset($values[$options[0]]);
+        $themes = self::after('pre_option_theme_mods_', $filters);
+        if (count($themes) === 1 && $this->runsOf("pre_option_theme_mods_$themes[0]") === $explained) {
+            unset($values["theme_mods_$themes[0]"]);
         }
-        return $values;
     }
 
     /** Since the last switch of blog. */

@@ -45,7 +45,7 @@ final class Posts
     public ?WP_Query $query = null;
 
     private Recorder $recorder;
-    /** @var mixed[] The results that it is about to load, the next one last. */
+    /** @var mixed[] The results that it is about to load, the next one last, but for those already shown. */
     private array $coming = [];
 
     public function __construct(Recorder $recorder)
@@ -71,13 +71,8 @@ final class Posts
         return function ($id) use ($other): void {
             if (!\is_int($id)) {
                 $other($id, 'posts');
-                return;
-            }
-            if ($this->coming && (int) \array_pop($this->coming) === $id) {
-                return;
-            }
-            $this->coming = [];
-            if (empty($this->recorder->reads->posts[$id])) {
+            } elseif (empty($this->recorder->reads->posts[$id]) && (int) \array_pop($this->coming) !== $id) {
+                $this->coming = [];
                 $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 7), self::GETTERS);
                 $caller === 'WP_Query::get_posts'
                     ? $this->expectResultsAfter($id)
@@ -116,8 +111,11 @@ final class Posts
     /** A query loads its results in one go, so one trace serves for them all. */
     private function expectResultsAfter(int $id): void
     {
-        $results = array_reverse((array) ($this->query->posts ?? []));
-        $this->coming = array_slice($results, 0, (int) array_search((string) $id, $results, true));
+        $results = (array) ($this->query->posts ?? []);
+        $at = array_search((string) $id, $results, true);
+        foreach ($at === false ? [] : array_reverse(array_slice($results, (int) $at + 1)) as $next) {
+            empty($this->recorder->reads->posts[$next]) && $this->coming[] = $next;
+        }
     }
 
     /** @param mixed $post */

@@ -74,11 +74,13 @@ final class Queries
             return $statement;
         }
         // A third of a page's statements are these, and Options has seen them.
-        $option = \substr($text, \strlen($this->optionRead), -\strlen("' LIMIT 1"));
-        if ($text === "$this->optionRead$option' LIMIT 1" && isset($GLOBALS['wp_filters']["pre_option_$option"])) {
-            return $statement;
+        if (\strncmp($text, $this->optionRead, \strlen($this->optionRead)) === 0) {
+            [$option, $rest] = \explode("'", \substr($text, \strlen($this->optionRead)), 2) + ['', ''];
+            if ($rest === ' LIMIT 1' && did_filter("pre_option_$option")) {
+                return $statement;
+            }
         }
-        $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 6), $this->databaseMethods)
+        $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 6), $this->databaseMethods, 3)
             ?? Caller::beyond($this->databaseMethods, 12);
         if ($caller === 'WP_User::get_data_by') {
             // If there is such a user, they are recorded when they are loaded.

@@ -14,7 +14,7 @@ final class Terms
 {
     /** These hand terms on, so what counts is who called them. */
     public const GETTERS = [
-        'WP_Term::get_instance' => true,
+        'wp_cache_get' => true, 'WP_Term::get_instance' => true,
         'get_term' => true, 'get_term_by' => true, 'get_terms' => true, 'get_the_terms' => true,
         'get_object_term_cache' => true, 'wp_get_object_terms' => true, 'wp_get_post_terms' => true,
         'wp_get_post_categories' => true, 'wp_get_post_tags' => true, 'get_the_category' => true,
@@ -39,6 +39,8 @@ final class Terms
     private Posts $posts;
     /** @var mixed[] Terms that are recorded and are about to be loaded, the next one last. */
     private array $coming = [];
+    /** @var array<string, bool> By caller. */
+    private array $countUsers = [];
 
     public function __construct(Recorder $recorder, Posts $posts)
     {
@@ -71,7 +73,7 @@ final class Terms
             $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, 6), self::GETTERS)
                 ?? Caller::beyond(self::GETTERS, 12);
             if (!isset(self::LOADERS[$caller])) {
-                $reads->terms[$id] = self::mayUseCount($caller);
+                $reads->terms[$id] = $this->countUsers[$caller] ??= self::mayUseCount($caller);
             } elseif ($term) {
                 $this->isPreloading = $caller === 'wp_queue_posts_for_term_meta_lazyload';
             }
@@ -85,21 +87,26 @@ final class Terms
         // Categories pass through one more of the getters.
         $depth = $taxonomy === 'category' ? 7 : 6;
         return function ($post, $ids) use ($taxonomy, $isShown, $depth): void {
+            if ($this->isPreloading) {
+                return;
+            }
             $reads = $this->recorder->reads;
-            $hasTerms = $ids && $isShown && \is_array($ids);
             $isPostKnown = !empty($reads->posts[(int) $post]);
-            if ($this->isPreloading || ($isPostKnown && !$hasTerms)) {
+            if ($isPostKnown && !($ids && $isShown)) {
                 return;
             }
             $caller = Caller::in(\debug_backtrace(\DEBUG_BACKTRACE_IGNORE_ARGS, $depth), self::GETTERS)
                 ?? Caller::beyond(self::GETTERS, 12);
             $isPostKnown || $this->posts->loaded((int) $post, $caller);
             // A filter could load terms for its own ends in between.
-            $isFiltered = isset($GLOBALS['wp_filter']['get_term']) || isset($GLOBALS['wp_filter']["get_$taxonomy"]);
-            if ($hasTerms && !$isFiltered && !isset(self::LOADERS[$caller])) {
-                $usesCount = self::mayUseCount($caller);
+            global $wp_filter;
+            if (!$isShown || !\is_array($ids) || isset($wp_filter['get_term']) || isset($wp_filter["get_$taxonomy"])) {
+                return;
+            }
+            if (!isset(self::LOADERS[$caller])) {
+                $usesCount = $this->countUsers[$caller] ??= self::mayUseCount($caller);
                 foreach ($this->coming = \array_reverse($ids) as $id) {
-                    \is_int($id) && $reads->terms[$id] = $usesCount || !empty($reads->terms[$id]);
+                    \is_int($id) && empty($reads->terms[$id]) && $reads->terms[$id] = $usesCount;
                 }
             }
         };
