@@ -17,9 +17,9 @@ const site = useFilledSite({
       add_action('wp_footer', function () {
         if (isset($_GET['late'])) echo get_option("late_$_GET[late]");
         if (isset($_GET['long'])) echo str_repeat(' ', 5 << 20), get_option('late_long');
-        if (isset($_GET['sizeable'])) echo str_repeat(' ', 3 << 20);
         foreach (isset($_GET['all']) ? get_posts(['numberposts' => -1]) : [] as $post) echo "$post->post_excerpt\\n";
       });
+      add_action('template_redirect', fn() => isset($_GET['sizeable']) && print str_repeat(' ', 3 << 20));
       add_filter('purge_sidecar_response_tags', fn($tags) => isset($_GET['filtered']) ? ['by-filter'] : $tags);`,
   },
 });
