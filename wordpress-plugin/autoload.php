@@ -11,11 +11,11 @@ spl_autoload_register(static function (string $class): void {
     include __DIR__ . '/src/' . strtr(substr($class, strlen($namespace)), '\\', '/') . '.php';
 });
 
-// Every page view uses these, and loading a class here costs a third of what it does on demand.
+// Page views use all of these, and loading a class here is cheaper than on demand. None may extend one of WordPress's,
+// which a drop-in can replace.
 (static function (): void {
     $classes = [
         '' => 'Plugin Options Settings SettingRules',
-        'Cache/' => 'Watched',
         'Changes/' => 'Module Batch CacheWatcher FileWatcher SiteWatcher SqlWatcher',
         'Delivery/' => 'Connection Outbox RenderReport Schedule Table',
         'Tagging/' => 'Module Caller Database Dependencies EdgeLifetime Headers Ledger MainQuery PostSelect Reads '

@@ -14,6 +14,10 @@ describe.each([
     objectCache,
     muPlugins: {
       quirks: `
+        add_filter('template_include', function ($t) {
+          if (isset($_GET['toggle'])) { update_option('opening_hours', $_GET['toggle']); wp_redirect('/'); exit; }
+          return $t;
+        }, 1);
         add_action('wp_footer', fn() => is_404() && print get_post(4100)->post_content ?? '');
         add_action('init', fn() => isset($_GET['banner']) && update_option('opening_hours', $_GET['banner']));`,
     },
@@ -71,6 +75,10 @@ describe.each([
       $GLOBALS['wp_rewrite']->set_permalink_structure('${path === '/sport/' ? '/%category%' : ''}/%postname%/');
       delete_option('rewrite_rules');`);
     await expectRefreshed(path, () => site.fixture(`${edit};`));
+  });
+
+  it('takes a write for an edit when an early template filter made it and redirected', async () => {
+    await expectRefreshed('/probe/option', () => site.wp.request('/?toggle=Shut'));
   });
 
   it("takes a write for an edit when a user's link with a nonce made it", async () => {

@@ -1,7 +1,10 @@
-// The plugin answers hits of WordPress's own object cache itself, and must answer as WordPress would.
+// The plugin answers reads of WordPress's own object cache itself, and must answer as WordPress would.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { useSite } from '../plugin/support/site.ts';
+import { tagsOf } from './support/crawler.ts';
 
 const key = fc.constantFrom(1, '1', 2, 'alloptions', '', ' ', null, 1.5);
 const group = fc.constantFrom('posts', 'options', 'users', 'default', '', null);
@@ -40,5 +43,25 @@ describe.each([false, true])('with multisite %s', (multisite) => {
     const answers = await site.wp.php(ANSWERS, { args: sequences });
     expect(answers).toHaveLength(100);
     for (const [plain, watched] of answers) expect(watched).toEqual(plain);
+  });
+});
+
+/** WordPress's cache, as a class that cannot be extended. */
+const FINAL_DROP_IN = `<?php
+  $source = fn(string $file) => '?>' . file_get_contents(ABSPATH . WPINC . "/$file.php");
+  eval(str_replace('class WP_Object_Cache', 'final class WP_Object_Cache', $source('class-wp-object-cache')));
+  eval(preg_replace('/require_once [^;]+;/', '', $source('cache')));`;
+
+describe('with a drop-in that has a class of its own', () => {
+  const site = useSite();
+
+  it('pages get the same tags', async () => {
+    const tags = async () => tagsOf(await site.wp.request('/hello-world/')).filter((tag) => !tag.startsWith('option'));
+    await tags();
+    const plain = await tags();
+    writeFileSync(join(site.wp.root, 'wp-content/object-cache.php'), FINAL_DROP_IN);
+    expect(await site.wp.php(`return (new ReflectionClass('WP_Object_Cache'))->isFinal();`)).toBe(true);
+    expect(plain).toContain('term:1');
+    expect((await tags()).sort()).toEqual(plain.sort());
   });
 });

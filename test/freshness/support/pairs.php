@@ -275,4 +275,38 @@ return [
         'read' => $kept('headline', 'news', fn() => get_the_title(114)),
         'edit' => fn() => $save(114, ['post_title' => 'New'])() && wp_cache_flush(),
     ],
+    'draft-shown-as-published' => [
+        'arrange' => fn() => add(4200, ['post_status' => 'draft']),
+        'read' => function () {
+            add_filter('posts_results', function ($posts) {
+                $posts[0]->post_status = 'publish';
+                return $posts;
+            });
+            return (new \WP_Query(['p' => 4200]))->posts[0]->post_content;
+        },
+        'edit' => $save(4200, ['post_content' => 'Second draft']),
+    ],
+    'count-of-a-term-object' => [
+        'arrange' => fn() => wp_set_post_tags(104, ['Oak']),
+        'read' => function () {
+            add_filter('term_link', fn($link, $term) => "$link#" . get_term_field('count', $term), 10, 2);
+            return get_the_tag_list('', '', '', 104);
+        },
+        'edit' => fn() => wp_set_post_tags(105, ['Oak'], true),
+    ],
+    'id-among-results' => [
+        'read' => function () {
+            add_filter('the_posts', fn($posts) => ['108', ...$posts]);
+            return array_column((new \WP_Query(['post__in' => [109]]))->posts, 'post_content');
+        },
+        'edit' => $save(109, ['post_content' => 'After a pinned one']),
+    ],
+    'option-beside-a-hook-with-an-odd-priority' => [
+        'read' => function () {
+            add_action('wp_default_scripts', '__return_null', '');
+            new \WP_Scripts();
+            return get_option('odd');
+        },
+        'edit' => fn() => update_option('odd', 1),
+    ],
 ];

@@ -48,7 +48,7 @@ final class Watched extends WP_Object_Cache
      */
     public function get($key, $group = 'default', $force = false, &$found = null)
     {
-        // Three reads in four are of WordPress's two arrays of options, and nobody listens for them.
+        // Three reads in four are of `alloptions` and `notoptions`, and nobody listens to this group.
         if ($group === 'options' && \is_string($key) && $this->hasPlainKeys) {
             $value = $this->entries['options'][$key] ?? null;
             if (\is_array($value)) {

@@ -9,6 +9,8 @@ use PurgeSidecar\Tagging\Request;
 /** Whether this request only shows a page. What it writes then, such as caches and counters, is no one's edit. */
 final class PageView
 {
+    private const USUAL_PRIORITY = 10;
+
     /** Known from the start. A link that changes something and then redirects turns out not to be a view. */
     public static function isLikely(): bool
     {
@@ -23,7 +25,16 @@ final class PageView
 
     private static function isRendering(): bool
     {
-        return did_filter('template_include') || did_filter('rest_pre_serve_request')
-            || (did_filter('wp_headers') && (is_feed() || is_robots() || get_query_var('sitemap')));
+        $main = $GLOBALS['wp_the_query'] ?? null;
+        $hasNoTemplate = $main && ($main->is_feed || $main->is_robots || $main->get('sitemap'));
+        return self::hasPassed('template_include') || self::hasPassed('rest_pre_serve_request')
+            || ($hasNoTemplate && self::hasPassed('wp_headers'));
+    }
+
+    /** An early callback may redirect and exit, which leaves the filter where it was. A late one may render. */
+    private static function hasPassed(string $filter): bool
+    {
+        $running = doing_filter($filter) ? $GLOBALS['wp_filter'][$filter] ?? null : null;
+        return did_filter($filter) && (!$running || $running->current_priority() > self::USUAL_PRIORITY);
     }
 }

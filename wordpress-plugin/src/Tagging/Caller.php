@@ -60,7 +60,7 @@ final class Caller
     }
 
     /**
-     * With the caller's arguments and object, which doubles the cost.
+     * Looks as deep as it takes. By default it gives the caller's arguments and object, which doubles the cost.
      *
      * @param array<string, true> $passing
      * @return array{name: string, args: mixed[], object: ?object} A FOREIGN caller has neither.
@@ -70,7 +70,9 @@ final class Caller
         do {
             $frames = \debug_backtrace($options, $depth);
             $name = self::in($frames, $passing, 3);
-        } while ($name === null && \count($frames) === $depth && $depth *= 2);
+            $isCutShort = \count($frames) === $depth;
+            $depth *= 2;
+        } while ($name === null && $isCutShort);
         foreach ($name ? \array_slice($frames, 3) : [] as $frame) {
             if ($name === self::nameOf($frame)) {
                 return ['name' => $name, 'args' => $frame['args'] ?? [], 'object' => $frame['object'] ?? null];

@@ -45,11 +45,11 @@ final class Dependencies
         $reads->add(Tags::profile($profile));
     }
 
-    /** @return iterable<string> The options read, for purging by hand: the page's own first, as they came last. */
+    /** @return iterable<int|string> The options read, some twice: the page's own first, as they came last. */
     public static function options(Reads $reads): iterable
     {
         yield from array_keys(array_intersect_key(self::FIRST_OPTIONS, $reads->values));
-        // Headers have room for only a few.
+        // Headers have room for only a few, so the rest are never looked at.
         foreach (array_chunk(array_reverse(array_keys($reads->values)), 20) as $names) {
             yield from preg_grep(self::OPTION, $names);
         }
@@ -81,11 +81,11 @@ final class Dependencies
     private static function posts(Reads $reads): iterable
     {
         global $wpdb;
-        foreach (array_intersect_key($reads->postTypes, $reads->posts) as $id => $type) {
-            yield $id => (object) ['post_type' => $type, 'post_status' => 'publish'];
-        }
         $sql = "SELECT ID, post_type, post_status FROM $wpdb->posts WHERE ID";
-        yield from self::rows(array_keys(array_diff_key($reads->posts, $reads->postTypes)), 'posts', $sql);
+        $listed = static fn(int $id): ?object => isset($reads->postTypes[$id])
+            ? (object) ['post_type' => $reads->postTypes[$id], 'post_status' => 'publish']
+            : null;
+        return self::rows(array_keys($reads->posts), 'posts', $sql, $listed);
     }
 
     /**
@@ -93,14 +93,15 @@ final class Dependencies
      *
      * @param int[] $ids
      * @param string $sql Selects the id first, and ends with its column.
+     * @param ?callable(int): ?object $known May spare the database.
      * @return iterable<int, ?object> Null for an id that nothing has.
      */
-    private static function rows(array $ids, string $cacheGroup, string $sql): iterable
+    private static function rows(array $ids, string $cacheGroup, string $sql, ?callable $known = null): iterable
     {
         $unloaded = [];
         foreach (array_chunk($ids, 200) as $chunk) {
             foreach (wp_cache_get_multiple($chunk, $cacheGroup) as $id => $row) {
-                if (\is_object($row)) {
+                if (\is_object($row) || ($known && $row = $known($id))) {
                     yield $id => $row;
                 } elseif ($id > 0) {
                     $unloaded[$id] = null;

@@ -23,7 +23,7 @@ final class Caches
     private Posts $posts;
     private Terms $terms;
     private CachedResults $results;
-    /** A cache that lasts one request was filled by this one, in plain view. */
+    /** WordPress's own cache lasts one request, so the results in it need no listener: their reads were seen. */
     private bool $isBuiltIn;
     private bool $probed = false;
 

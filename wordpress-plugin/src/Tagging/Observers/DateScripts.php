@@ -37,7 +37,10 @@ final class DateScripts
 
     public function registered(): void
     {
-        $callbacks = array_column(array_merge(...$GLOBALS['wp_filter']['wp_default_scripts']->callbacks), 'function');
+        $callbacks = [];
+        foreach ($GLOBALS['wp_filter']['wp_default_scripts']->callbacks as $ofOnePriority) {
+            array_push($callbacks, ...array_column($ofOnePriority, 'function'));
+        }
         $first = (int) array_search([$this, 'registering'], $callbacks, true) + 1;
         $end = (int) array_search([$this, 'registered'], $callbacks, true);
         $between = array_slice($callbacks, $first, $end - $first);

@@ -45,7 +45,7 @@ final class Posts
     public ?WP_Query $query = null;
 
     private Recorder $recorder;
-    /** @var mixed[] The results that it is about to load, the next one last, but for those already shown. */
+    /** @var mixed[] Ids that a query is about to load, the next one last, but for posts already shown. */
     private array $coming = [];
 
     public function __construct(Recorder $recorder)
@@ -114,7 +114,7 @@ final class Posts
         $results = (array) ($this->query->posts ?? []);
         $at = array_search((string) $id, $results, true);
         foreach ($at === false ? [] : array_reverse(array_slice($results, (int) $at + 1)) as $next) {
-            empty($this->recorder->reads->posts[$next]) && $this->coming[] = $next;
+            \is_string($next) && empty($this->recorder->reads->posts[$next]) && $this->coming[] = $next;
         }
     }
 

@@ -14,7 +14,7 @@ final class Terms
 {
     /** These hand terms on, so what counts is who called them. */
     public const GETTERS = [
-        'wp_cache_get' => true, 'WP_Term::get_instance' => true,
+        'WP_Term::get_instance' => true,
         'get_term' => true, 'get_term_by' => true, 'get_terms' => true, 'get_the_terms' => true,
         'get_object_term_cache' => true, 'wp_get_object_terms' => true, 'wp_get_post_terms' => true,
         'wp_get_post_categories' => true, 'wp_get_post_tags' => true, 'get_the_category' => true,
@@ -50,6 +50,11 @@ final class Terms
             $this->isPreloading = false;
             return $value;
         };
+        // get_term_field() can be given a term that was loaded for its name.
+        add_filter('term_count', static function ($count, $id = 0) use ($recorder) {
+            $recorder->reads->terms[(int) $id] = true;
+            return $count;
+        }, 10, 2);
         add_filter('get_object_terms', $preloaded, PHP_INT_MIN);
         add_action('metadata_lazyloader_queued_objects', $preloaded);
     }
