@@ -5,7 +5,9 @@ import { startSidecar, WEBHOOK_SECRET } from '../test/support/sidecar.ts';
 import { PLUGIN, startWordPress, type WordPress } from '../test/support/wordpress.ts';
 import { type Figure, median } from './measure.ts';
 
-const ROUNDS = 150;
+/** On a shared machine one pair's difference varies by three times the plugin's cost, so it takes many. */
+const RENDER_PAIRS = 500;
+const SAVE_PAIRS = 150;
 const MAX_RENDER_SHARE = 0.05;
 const MAX_SAVE_MS = 10;
 
@@ -30,8 +32,10 @@ interface Comparison {
   added: number;
 }
 
-/** Each pair runs back to back, in alternating order, and the median difference discounts the machine's noise. */
-async function compare(send: (headers: Record<string, string>) => Promise<Response>): Promise<Comparison> {
+type Send = (headers: Record<string, string>) => Promise<Response>;
+
+/** Each pair runs back to back, and the median difference discounts the machine's noise. */
+async function compare(rounds: number, send: Send): Promise<Comparison> {
   const time = async (without: boolean): Promise<number> => {
     const start = performance.now();
     const response = await send(without ? { 'x-without': '1' } : {});
@@ -40,8 +44,9 @@ async function compare(send: (headers: Record<string, string>) => Promise<Respon
     return took;
   };
   const pairs: Comparison[] = [];
-  for (let round = -5; round < ROUNDS; round++) {
-    const withoutFirst = round % 2 === 0;
+  for (let round = -5; round < rounds; round++) {
+    // PHP-FPM's workers take turns too, so a fixed order could give each side workers of its own.
+    const withoutFirst = Math.random() < 0.5;
     const [first, second] = [await time(withoutFirst), await time(!withoutFirst)];
     const [plain, watched] = withoutFirst ? [first, second] : [second, first];
     if (round >= 0) pairs.push({ plain, added: watched - plain });
@@ -53,7 +58,7 @@ async function render(wp: WordPress, theme: string): Promise<Figure> {
   await wp.php(`switch_theme('${theme}');`);
   let [plain, added] = [0, 0];
   for (const path of PATHS) {
-    const page = await compare((headers) => wp.request(path, { headers }));
+    const page = await compare(RENDER_PAIRS, (headers) => wp.request(path, { headers }));
     plain += page.plain / PATHS.length;
     added += page.added / PATHS.length;
   }
@@ -68,7 +73,7 @@ async function render(wp: WordPress, theme: string): Promise<Figure> {
 async function save(wp: WordPress): Promise<Figure> {
   const { cookie, restNonce } = await wp.login();
   let saves = 0;
-  const { plain, added } = await compare((headers) =>
+  const { plain, added } = await compare(SAVE_PAIRS, (headers) =>
     wp.request('/wp-json/wp/v2/posts/120', {
       method: 'POST',
       headers: { ...headers, cookie, 'x-wp-nonce': restNonce, 'content-type': 'application/json' },

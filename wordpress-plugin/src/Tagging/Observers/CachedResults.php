@@ -55,7 +55,7 @@ final class CachedResults
     public function cachedQuery(string $group): void
     {
         $reads = $this->recorder->reads;
-        $caller = Caller::beyond(['wp_cache_get_last_changed' => true], 9);
+        $caller = Caller::beyond(['wp_cache_get_last_changed' => true]);
         if ($caller === 'get_page_by_path') {
             $this->posts->soughtByPath();
         } elseif ($group === 'sites') {

@@ -4,7 +4,6 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Tagging\Observers;
 
-use PurgeSidecar\Tagging\Caller;
 use PurgeSidecar\Tagging\Ledger;
 use PurgeSidecar\Tagging\Reads;
 use PurgeSidecar\Tagging\Recorder;
@@ -56,8 +55,10 @@ final class Options
         if ($name === 'sticky_posts' && did_action('pre_get_posts') <= $this->queriesForStickies) {
             return $value;
         }
-        ['name' => $caller, 'object' => $query] = Caller::inFull(['get_option' => true], self::WITH_OBJECT, 6);
-        if ($caller === 'WP_Query::get_posts') {
+        // This method, WP_Hook, apply_filters() and get_option() come first.
+        $caller = \debug_backtrace(self::WITH_OBJECT, 5)[4] ?? [];
+        if (($caller['class'] ?? '') === 'WP_Query' && $caller['function'] === 'get_posts') {
+            $query = $caller['object'];
             $this->queriesForStickies += (int) ($name === 'sticky_posts');
             $isUsed = $name === 'sticky_posts' ? self::putsStickiesFirst($query) : self::usesPageSize($query);
             $isUsed || $this->discount($name);
