@@ -123,7 +123,7 @@ describe('the edge lifetime', () => {
   });
 });
 
-it('holds responses of up to 4 MB once the site has sent one over 1 MB', async () => {
+it('holds responses of up to 4 MB once the site has sent one over 512 KB', async () => {
   await site.quietly(`$wpdb->query("DELETE FROM $wpdb->options WHERE option_name LIKE 'purge_sidecar_interests%'");`);
   expect((await visit(site.wp, '/entry-201/?sizeable')).tags).toContain('any');
   expect((await visit(site.wp, '/entry-202/?sizeable')).tags).not.toContain('any');

@@ -13,7 +13,7 @@ final class Response
     /** A longer response, such as a download, starts to leave before it is complete. */
     private const MAX_HELD_BYTES = 4 * 1024 * 1024;
     /** PHP maps a buffer of that size anew for each request, so a blog has this one until it first outgrows it. */
-    private const USUAL_HELD_BYTES = 1024 * 1024;
+    private const USUAL_HELD_BYTES = 512 * 1024;
 
     private Settings $settings;
     private Recorder $recorder;
