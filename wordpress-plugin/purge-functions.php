@@ -37,5 +37,5 @@ function purge_sidecar_send_now(): void
  */
 function purge_sidecar_add_tags($tags): void
 {
-    PurgeSidecar\Tagging\Module::addTags((array) $tags);
+    PurgeSidecar\Response\ResponseTagging::addTags((array) $tags);
 }

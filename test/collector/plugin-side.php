@@ -1,16 +1,16 @@
 <?php
 
 // Answers, as the plugin would, the questions that a test sends as JSON on standard input.
-use PurgeSidecar\Tagging\Budget;
-use PurgeSidecar\Tagging\Tag;
-use PurgeSidecar\Tagging\Tags;
+use PurgeSidecar\Tags\Budget;
+use PurgeSidecar\Tags\TagAlphabet;
+use PurgeSidecar\Tags\Tags;
 
 require dirname(__DIR__, 2) . '/wordpress-plugin/autoload.php';
 
 $answers = [
-    'tag' => [Tag::class, 'from'],
-    'chain' => fn(array $read) => array_map([Tag::class, 'from'], Tags::{$read[0]}(...array_slice($read, 1))),
-    'umbrellas' => [Tags::class, 'umbrellas'],
+    'tag' => [TagAlphabet::class, 'from'],
+    'chain' => fn(array $read) => array_map([TagAlphabet::class, 'from'], Tags::{$read[0]}(...array_slice($read, 1))),
+    'umbrellas' => fn(string $tag) => Tags::umbrellas([$tag]),
     'fold' => fn(array $case) => Budget::fold(
         array_column(array_map(fn(array $chain) => [$chain[0], $chain], $case['chains']), 1, 0),
         [],

@@ -47,7 +47,7 @@ const statement = fc
 
 const BOTH_WAYS = `
   $read = fn() => [preg_match(self::ONLY_TESTS, $this->shape), $this->conditions(), self::split($this->where(), 'AND')];
-  return array_map(fn(string $statement) => $read->call(new PurgeSidecar\\Tagging\\Sql($statement)), $args);`;
+  return array_map(fn(string $statement) => $read->call(new PurgeSidecar\\Sql\\Statement($statement)), $args);`;
 
 const site = useSite();
 

@@ -32,7 +32,7 @@ const ANSWERS = `
     return $all;
   };
   $listener = function ($key, $value) {};
-  $watched = fn() => new PurgeSidecar\\Cache\\Watched(new WP_Object_Cache(), fn() => $listener);
+  $watched = fn() => new PurgeSidecar\\Cache\\WatchedCache(new WP_Object_Cache(), fn() => $listener);
   return array_map(fn(array $calls) => [$answers(new WP_Object_Cache(), $calls), $answers($watched(), $calls)], $args);`;
 
 describe.each([false, true])('with multisite %s', (multisite) => {

@@ -20,7 +20,7 @@ beforeAll(async () => {
 afterEach(() => expect(edge.refusals).toEqual([]));
 
 async function settle() {
-  const backlog = `return (new PurgeSidecar\\Delivery\\Table())->backlog()['events'];`;
+  const backlog = `return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`;
   await expect.poll(() => wp.php(backlog), { interval: 250 }).toBe(0);
   await sidecar.drained();
 }

@@ -4,33 +4,47 @@ declare(strict_types=1);
 
 namespace PurgeSidecar;
 
-use PurgeSidecar\Delivery\Chunks;
-use PurgeSidecar\Delivery\Client;
-use PurgeSidecar\Delivery\Connection;
-use PurgeSidecar\Delivery\Courier;
-use PurgeSidecar\Delivery\Outbox;
-use PurgeSidecar\Delivery\RenderReport;
+use PurgeSidecar\Admin\AdminBar;
+use PurgeSidecar\Admin\Health;
+use PurgeSidecar\Admin\PurgeAction;
+use PurgeSidecar\Admin\SettingsPage;
+use PurgeSidecar\Admin\Status;
+use PurgeSidecar\Changes\ChangeTracking;
+use PurgeSidecar\Delivery\LongRequest;
+use PurgeSidecar\Delivery\ManualPurges;
+use PurgeSidecar\Delivery\Outbox\Outbox;
+use PurgeSidecar\Delivery\Outbox\OutboxDrainer;
+use PurgeSidecar\Delivery\Outbox\OutboxTable;
 use PurgeSidecar\Delivery\Schedule;
-use PurgeSidecar\Delivery\Sender;
-use PurgeSidecar\Delivery\Table;
+use PurgeSidecar\Delivery\Sidecar\BatchSender;
+use PurgeSidecar\Delivery\Sidecar\Connection;
+use PurgeSidecar\Delivery\Sidecar\RenderReport;
+use PurgeSidecar\Delivery\Sidecar\SidecarClient;
+use PurgeSidecar\Response\ResponseTagging;
+use PurgeSidecar\Settings\Settings;
+use PurgeSidecar\Settings\StoredOptions;
 
 /** Builds the plugin's parts and connects them. */
 final class Plugin
 {
     private static Outbox $outbox;
-    private static Chunks $chunks;
+    private static LongRequest $longRequest;
     private static Schedule $schedule;
 
     public static function boot(string $file): void
     {
         $settings = new Settings();
-        $table = new Table();
+        $table = new OutboxTable();
         $connection = new Connection($settings);
         $outbox = self::$outbox = new Outbox($table);
-        // Most requests only show a page, so what delivers is built when there is something to deliver.
-        $newCourier = static fn() => new Courier($table, new Sender(new Client($settings), $connection), $connection);
-        self::$schedule = new Schedule($outbox, $newCourier, $connection, new RenderReport());
-        $outbox->onOpen(static fn() => self::chunks()->listen());
+        $sender = new BatchSender(new SidecarClient($settings), $connection);
+        $drainer = new OutboxDrainer($table, $sender, $connection);
+        $render = new RenderReport();
+        $render->register();
+        self::$schedule = new Schedule($outbox, $drainer, $connection, $render);
+        self::$schedule->register();
+        self::$longRequest = new LongRequest($outbox, self::$schedule);
+        $outbox->onOpen([self::$longRequest, 'listen']);
 
         if (!wp_installing()) {
             $settings->createOption();
@@ -38,39 +52,36 @@ final class Plugin
 
         // Changes go unreported while the plugin is off, so cached pages are safe neither after that nor before.
         add_action('deactivate_plugin', static function ($plugin) use ($file): void {
-            $plugin === plugin_basename($file) && self::purges()->installation();
+            if ($plugin === plugin_basename($file)) {
+                self::purges()->installation();
+            }
         });
         add_action('activate_plugin', static function ($plugin) use ($file, $connection): void {
-            if ($plugin === plugin_basename($file) && Options::get(Connection::OPTION)) {
+            if ($plugin === plugin_basename($file) && StoredOptions::get(Connection::OPTION)) {
                 self::purges()->installation();
                 $connection->checkSoon();
             }
         });
 
-        Tagging\Module::register($settings);
-        Changes\Module::register($settings, $outbox);
+        ResponseTagging::register($settings);
+        ChangeTracking::register($outbox);
 
-        add_action('admin_bar_init', static fn() => Admin\AdminBar::register());
+        add_action('admin_bar_init', static fn() => AdminBar::register());
         if (is_admin() || wp_doing_cron()) {
-            add_action('admin_post_purge_sidecar_purge', static fn() => Admin\PurgeAction::handle(self::purges()));
-            $status = new Admin\Status($settings, $connection, $table, $newCourier());
-            (new Admin\SettingsPage($settings, $status))->register(plugin_basename($file));
-            (new Admin\Health($status))->register();
+            add_action('admin_post_purge_sidecar_purge', static fn() => PurgeAction::handle(self::purges()));
+            $status = new Status($settings, $connection, $table, $drainer);
+            (new SettingsPage($settings, $status))->register(plugin_basename($file));
+            (new Health($status))->register();
         }
     }
 
-    public static function purges(): Purges
+    public static function purges(): ManualPurges
     {
-        return new Purges(self::$outbox, self::chunks());
+        return new ManualPurges(self::$outbox, self::$longRequest);
     }
 
     public static function schedule(): Schedule
     {
         return self::$schedule;
-    }
-
-    private static function chunks(): Chunks
-    {
-        return self::$chunks ??= new Chunks(self::$outbox, self::$schedule);
     }
 }

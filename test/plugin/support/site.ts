@@ -66,10 +66,10 @@ async function startSite(options: WordPressOptions) {
   const setConnection = (state: object) =>
     quietly(
       `$name = 'purge_sidecar_connection';
-      PurgeSidecar\\Options::set($name, $args + PurgeSidecar\\Options::get($name));`,
+      PurgeSidecar\\Settings\\StoredOptions::set($name, $args + PurgeSidecar\\Settings\\StoredOptions::get($name));`,
       state,
     );
-  const connection = () => quietly(`return PurgeSidecar\\Options::get('purge_sidecar_connection');`);
+  const connection = () => quietly(`return PurgeSidecar\\Settings\\StoredOptions::get('purge_sidecar_connection');`);
   return {
     wp,
     sidecar,

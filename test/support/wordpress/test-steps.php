@@ -42,7 +42,7 @@ function test_activate(string $plugin): void
 
 function test_has_shaken_hands(): bool
 {
-    $connection = PurgeSidecar\Options::get(PurgeSidecar\Delivery\Connection::OPTION);
+    $connection = PurgeSidecar\Settings\StoredOptions::get(PurgeSidecar\Delivery\Sidecar\Connection::OPTION);
     return isset($connection['report_renders']) || !empty($connection['failures']);
 }
 

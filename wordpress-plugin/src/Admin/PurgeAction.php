@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Admin;
 
-use PurgeSidecar\Purges;
+use PurgeSidecar\Delivery\ManualPurges;
 
 /** The link behind each purge in the admin bar, and what following it does. */
 final class PurgeAction
@@ -20,7 +20,7 @@ final class PurgeAction
         return admin_url('admin-post.php?' . http_build_query(array_filter($query), '', '&', PHP_QUERY_RFC3986));
     }
 
-    public static function handle(Purges $purges): void
+    public static function handle(ManualPurges $purges): void
     {
         $read = static fn(string $name): string => is_string($_GET[$name] ?? null) ? wp_unslash($_GET[$name]) : '';
         [$scope, $url, $tag] = array_map($read, ['scope', 'url', 'tag']);

@@ -4,8 +4,8 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Admin;
 
-use PurgeSidecar\SettingRules;
-use PurgeSidecar\Settings;
+use PurgeSidecar\Settings\SettingRules;
+use PurgeSidecar\Settings\Settings;
 
 /** The inputs of the settings form. The secret is never put in one. */
 final class SettingsFields

@@ -5,8 +5,8 @@ declare(strict_types=1);
 namespace PurgeSidecar\Admin;
 
 use InvalidArgumentException;
-use PurgeSidecar\SettingRules;
-use PurgeSidecar\Settings;
+use PurgeSidecar\Settings\SettingRules;
+use PurgeSidecar\Settings\Settings;
 
 /** Settings → Purge Sidecar; on a network, in the network's admin. */
 final class SettingsPage

@@ -4,11 +4,11 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Admin;
 
-use PurgeSidecar\Delivery\Connection;
-use PurgeSidecar\Delivery\Courier;
-use PurgeSidecar\Delivery\Patience;
-use PurgeSidecar\Delivery\Table;
-use PurgeSidecar\Settings;
+use PurgeSidecar\Delivery\Outbox\OutboxDrainer;
+use PurgeSidecar\Delivery\Outbox\OutboxTable;
+use PurgeSidecar\Delivery\Sidecar\Connection;
+use PurgeSidecar\Delivery\Sidecar\Timeouts;
+use PurgeSidecar\Settings\Settings;
 
 /** The state of delivery in the owner's words, for the settings page, Site Health and notices. */
 final class Status
@@ -18,22 +18,22 @@ final class Status
 
     private Settings $settings;
     private Connection $connection;
-    private Table $table;
-    private Courier $courier;
+    private OutboxTable $table;
+    private OutboxDrainer $drainer;
 
-    public function __construct(Settings $settings, Connection $connection, Table $table, Courier $courier)
+    public function __construct(Settings $settings, Connection $connection, OutboxTable $table, OutboxDrainer $drainer)
     {
         $this->settings = $settings;
         $this->connection = $connection;
         $this->table = $table;
-        $this->courier = $courier;
+        $this->drainer = $drainer;
     }
 
     /** Tries the sidecar now, whatever the backoff, with anything that is waiting. */
     public function test(): void
     {
         $this->connection->claimCheck();
-        $this->courier->check(Patience::inBackground());
+        $this->drainer->check(Timeouts::inBackground());
     }
 
     /** @return string[] What keeps changes from reaching the edge. */

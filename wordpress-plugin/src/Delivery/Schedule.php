@@ -4,7 +4,12 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Delivery;
 
-use Closure;
+use PurgeSidecar\Delivery\Outbox\Outbox;
+use PurgeSidecar\Delivery\Outbox\OutboxDrainer;
+use PurgeSidecar\Delivery\Sidecar\Connection;
+use PurgeSidecar\Delivery\Sidecar\RenderReport;
+use PurgeSidecar\Delivery\Sidecar\Timeouts;
+use PurgeSidecar\Runtime\Process;
 use Throwable;
 
 /** Decides when this request delivers: once after its last write, and in chunks if it runs long. */
@@ -14,8 +19,7 @@ final class Schedule
     private const MAX_FINAL_ROUNDS = 3;
 
     private Outbox $outbox;
-    private Closure $newCourier;
-    private Courier $courier;
+    private OutboxDrainer $drainer;
     private Connection $connection;
     private RenderReport $render;
 
@@ -26,15 +30,18 @@ final class Schedule
     private bool $isStopped = false;
     private int $finalRounds = 0;
 
-    /** @param Closure(): Courier $newCourier */
-    public function __construct(Outbox $outbox, Closure $newCourier, Connection $connection, RenderReport $render)
+    public function __construct(Outbox $outbox, OutboxDrainer $drainer, Connection $connection, RenderReport $render)
     {
         $this->outbox = $outbox;
-        $this->newCourier = $newCourier;
+        $this->drainer = $drainer;
         $this->connection = $connection;
         $this->render = $render;
+    }
+
+    public function register(): void
+    {
         $this->finishLast();
-        $outbox->onOpen(fn() => $this->finishLast());
+        $this->outbox->onOpen(fn() => $this->finishLast());
     }
 
     /** PHP skips the remaining shutdown functions when one of them exits, but still runs destructors. */
@@ -52,8 +59,8 @@ final class Schedule
         $this->attempt(function (): void {
             $this->store();
             // A purge ahead of the commit would let the edge refill with the old page.
-            if ($this->hasStored && !Runtime::isInTransaction()) {
-                $this->deliver(wp_doing_cron() ? Patience::inBackground() : Patience::whileSomeoneWaits());
+            if ($this->hasStored && !Process::isInTransaction()) {
+                $this->deliver(wp_doing_cron() ? Timeouts::inBackground() : Timeouts::whileSomeoneWaits());
             }
         });
     }
@@ -85,12 +92,12 @@ final class Schedule
             if (!$this->hasStored && !$reports && !$this->isCheckDue()) {
                 return;
             }
-            $isAlone = Runtime::endResponse() || wp_doing_cron();
-            $patience = $isAlone ? Patience::inBackground() : Patience::whileSomeoneWaits();
+            $isAlone = Process::endResponse() || wp_doing_cron();
+            $timeouts = $isAlone ? Timeouts::inBackground() : Timeouts::whileSomeoneWaits();
             $report = $hasRender ? $this->render->take() : null;
-            $this->deliver($patience);
+            $this->deliver($timeouts);
             if ($report && $this->connection->wantsRenders()) {
-                $this->courier()->reportRender($report, $patience);
+                $this->drainer->reportRender($report, $timeouts);
             }
         });
     }
@@ -101,22 +108,17 @@ final class Schedule
         $this->hasStored = $this->outbox->store($isBulk) || $this->hasStored;
     }
 
-    private function deliver(Patience $patience): void
+    private function deliver(Timeouts $timeouts): void
     {
         foreach ($this->outbox->takeUnstored() as $batch) {
-            $this->courier()->sendUnstored($batch, $patience);
+            $this->drainer->sendUnstored($batch, $timeouts);
         }
         if ($this->isCheckDue() && $this->connection->claimCheck()) {
-            $this->courier()->check($patience);
+            $this->drainer->check($timeouts);
         } elseif ($this->hasStored) {
-            $this->courier()->sendChanges($patience);
+            $this->drainer->sendChanges($timeouts);
         }
         $this->hasStored = false;
-    }
-
-    private function courier(): Courier
-    {
-        return $this->courier ??= ($this->newCourier)();
     }
 
     /** Nobody waits for cron, so it need not back off. */
@@ -135,7 +137,7 @@ final class Schedule
         try {
             $work();
         } catch (Throwable $error) {
-            Runtime::log($error);
+            Process::log($error);
         } finally {
             $this->isDelivering = false;
         }

@@ -1,0 +1,32 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes;
+
+use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Changes\Watchers\CacheWatcher;
+use PurgeSidecar\Changes\Watchers\FileWatcher;
+use PurgeSidecar\Changes\Watchers\SiteWatcher;
+use PurgeSidecar\Changes\Watchers\SqlWatcher;
+use PurgeSidecar\Delivery\Outbox\Outbox;
+
+/** Reports what each write changes, as facts. The sidecar's collector turns them into tags. */
+final class ChangeTracking
+{
+    public static function register(Outbox $outbox): void
+    {
+        $pending = new PendingChanges($outbox);
+        $caches = new CacheWatcher($pending);
+        $statements = new SqlWatcher($pending, $caches);
+        $caches->register();
+        $statements->register();
+        (new FileWatcher($pending))->register();
+        (new SiteWatcher($pending))->register();
+        add_action('purge_sidecar_flush_changes', static function () use ($statements, $caches, $pending): void {
+            $statements->noteInserted();
+            $caches->noteDeletedTransients();
+            $pending->report();
+        });
+    }
+}

@@ -1,0 +1,115 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes\Events;
+
+use PurgeSidecar\Sql\Database;
+use PurgeSidecar\Tags\Tags;
+
+/** Where a post has landed among the others. Without these facts the collector purges more, so they are optional. */
+final class PostPosition
+{
+    /** An import's posts are not worth the queries. */
+    private const MAX_POSTS = 20;
+
+    /** Posts of the very same date are all each other's neighbours. */
+    private const MAX_NEIGHBOURS = 10;
+
+    public const ADDRESS_FIELDS = ['created', 'deleted', 'slug', 'parent', 'permalink', 'date', 'status'];
+
+    private int $looked = 0;
+
+    /**
+     * @param array<string, mixed> $event
+     * @param array<string, ?string> $post
+     * @return array<string, mixed>
+     */
+    public function of(array $event, array $post, ?string $formerSlug): array
+    {
+        $moved = !$event['before'] !== !$event['after'] || array_intersect($event['changed'], self::ADDRESS_FIELDS);
+        $facts = $moved ? ['slugs' => self::slugs($post, (string) $formerSlug)] : [];
+        if (!$event['after']) {
+            return $facts;
+        }
+        $arrived = !$event['before'] || array_intersect($event['changed'], ['date', 'status']);
+        $viewable = is_post_type_viewable($post['post_type']);
+        if ($viewable && ($arrived || array_intersect($event['changed'], ['slug', 'parent']))) {
+            $facts += array_filter(['namesakes' => self::namesakes($post)]);
+        }
+        if ($arrived && $viewable && $post['post_status'] === 'publish' && ++$this->looked <= self::MAX_POSTS) {
+            $facts += self::place($post);
+        }
+        return $facts;
+    }
+
+    /**
+     * @param array<string, ?string> $post
+     * @return string[] With those from which WordPress redirects to it.
+     */
+    private static function slugs(array $post, string $former): array
+    {
+        global $wpdb;
+        $old = is_post_type_viewable($post['post_type']) ? Database::query($wpdb->prepare(
+            "SELECT meta_value FROM $wpdb->postmeta WHERE post_id = %d AND meta_key = '_wp_old_slug'",
+            $post['ID']
+        )) : [];
+        $slugs = array_map('strval', [$post['post_name'], $former, ...array_column($old, 'meta_value')]);
+        return array_values(array_unique(array_filter($slugs, 'strlen')));
+    }
+
+    /**
+     * @param array<string, ?string> $post
+     * @return int[] Posts of other types whose address this one may take over.
+     */
+    private static function namesakes(array $post): array
+    {
+        global $wpdb;
+        return array_map('intval', array_column(Database::query($wpdb->prepare(
+            "SELECT ID FROM $wpdb->posts
+             WHERE post_name = %s AND post_type <> %s AND post_status IN ('publish', 'inherit') LIMIT 20",
+            $post['post_name'],
+            $post['post_type']
+        )), 'ID'));
+    }
+
+    /**
+     * @param array<string, ?string> $post
+     * @return array<string, mixed>
+     */
+    private static function place(array $post): array
+    {
+        $newer = self::nearest($post, '>', 'ASC', max(Tags::LATEST));
+        $neighbours = [
+            ...self::ofFirstDate($newer),
+            ...array_keys(self::nearest($post, '=', 'ASC', self::MAX_NEIGHBOURS + 1)),
+            ...self::ofFirstDate(self::nearest($post, '<', 'DESC', self::MAX_NEIGHBOURS + 1)),
+        ];
+        return ['newer' => count($newer)] + (count($neighbours) > self::MAX_NEIGHBOURS ? [] : compact('neighbours'));
+    }
+
+    /**
+     * @param array<string, ?string> $post
+     * @return array<int, string> Dates by id.
+     */
+    private static function nearest(array $post, string $comparison, string $order, int $limit): array
+    {
+        global $wpdb;
+        return array_column(Database::query($wpdb->prepare(
+            "SELECT ID, post_date FROM $wpdb->posts WHERE post_type = %s AND post_status = 'publish'
+             AND post_date $comparison %s AND ID <> %d ORDER BY post_date $order LIMIT $limit",
+            $post['post_type'],
+            $post['post_date'],
+            $post['ID']
+        )), 'post_date', 'ID');
+    }
+
+    /**
+     * @param array<int, string> $dates
+     * @return int[]
+     */
+    private static function ofFirstDate(array $dates): array
+    {
+        return array_keys($dates, reset($dates), true);
+    }
+}

@@ -1,0 +1,141 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Changes\Watchers;
+
+use PurgeSidecar\Changes\Journal\Bookkeeping;
+use PurgeSidecar\Changes\Journal\Rows;
+use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Sql\Database;
+use PurgeSidecar\Sql\WriteStatement;
+use RuntimeException;
+
+/**
+ * Sees each write on its way to the database, and enters the rows that it is about to change in the journal. So it
+ * makes no difference whether an editor, an importer or a plugin's own SQL makes it, nor which hooks they fire.
+ */
+final class SqlWatcher
+{
+    private PendingChanges $pending;
+    private CacheWatcher $caches;
+
+    /** The INSERT just made, whose ids the next query would erase. */
+    private ?WriteStatement $insert = null;
+
+    public function __construct(PendingChanges $pending, CacheWatcher $caches)
+    {
+        $this->pending = $pending;
+        $this->caches = $caches;
+    }
+
+    public function register(): void
+    {
+        add_filter('query', [$this, 'sent'], PHP_INT_MAX);
+    }
+
+    /**
+     * @param mixed $statement
+     * @return mixed
+     */
+    public function sent($statement)
+    {
+        if ($this->insert) {
+            $this->noteInserted();
+        }
+        $write = Database::$busy ? null : WriteStatement::from((string) $statement);
+        if ($write && !Bookkeeping::covers("table:$write->table")) {
+            $this->caches->start();
+            $adds = Database::aside(fn(): bool => Database::inBlog($write->blog, fn(): bool => $this->before($write)));
+            $this->insert = $adds ? $write : null;
+        }
+        return $statement;
+    }
+
+    public function noteInserted(): void
+    {
+        global $wpdb;
+        [$write, $this->insert] = [$this->insert, null];
+        // A second $wpdb->insert() has zeroed insert_id by now, but the connection still has it.
+        $first = $write && !$wpdb->last_error ? (int) ($wpdb->insert_id ?: $wpdb->dbh->insert_id ?? 0) : 0;
+        if ($first) {
+            $count = max((int) $wpdb->rows_affected, 1);
+            $journal = $this->pending->journal($write->blog);
+            if ($count > Rows::MAX_ROWS) {
+                $journal->everything = true;
+            } else {
+                $journal->noteRows($write->table, array_fill($first, $count, null));
+            }
+        }
+    }
+
+    /** @return bool Whether the write adds rows, whose ids are known only afterwards. */
+    private function before(WriteStatement $write): bool
+    {
+        $this->pending->makeRoom();
+        do_action('purge_sidecar_between_writes');
+        try {
+            if (!isset(Rows::TABLES[$write->table])) {
+                $this->pending->journal()->noteValue("table:$write->table");
+            } elseif ($write->table === 'options') {
+                $this->beforeOptions($write);
+            } elseif ($write->table === 'term_relationships') {
+                $this->beforeRelationships($write);
+            } else {
+                return $this->beforeContent($write);
+            }
+        } catch (RuntimeException $unreadable) {
+            // Options are deleted by a join only to clear out transients that have expired.
+            if ($write->table !== 'options' || !$write->deletes()) {
+                $this->pending->journal()->everything = true;
+            }
+        }
+        return false;
+    }
+
+    private function beforeContent(WriteStatement $write): bool
+    {
+        $journal = $this->pending->journal();
+        [$key] = Rows::TABLES[$write->table];
+        if ($write->onlyAdds($key)) {
+            return true;
+        }
+        $ids = $write->valuesOf($key);
+        if ($ids) {
+            $this->noteKeys($write->table, $ids);
+        } else {
+            $journal->noteRows($write->table, Rows::affectedBy($write));
+        }
+        return false;
+    }
+
+    private function beforeOptions(WriteStatement $write): void
+    {
+        // Pages outlive the transients that they were made from, so a sweep counts even when it finds nothing.
+        foreach (array_filter($write->sweeps('option_name'), [Names::class, 'isTransient']) as $start) {
+            $this->caches->note("$start%");
+        }
+        $names = array_map('strval', $write->valuesOf('option_name') ?? array_keys(Rows::affectedBy($write)));
+        $matters = fn(string $name) => !Bookkeeping::covers($name) && !$this->caches->isEmptiedInVain($name);
+        if ($names = array_filter($names, $matters)) {
+            $this->noteKeys('options', $names);
+        }
+    }
+
+    private function beforeRelationships(WriteStatement $write): void
+    {
+        $journal = $this->pending->journal();
+        $objects = $write->valuesOf('object_id') ?? array_keys(Rows::affectedBy($write));
+        $objects = array_map('intval', [...$objects, ...$write->assigned('object_id')]);
+        $journal->terms += Rows::termsOf(array_diff($objects, array_keys($journal->terms)));
+    }
+
+    /** @param string[] $keys */
+    private function noteKeys(string $table, array $keys): void
+    {
+        $journal = $this->pending->journal();
+        $unseen = array_diff($keys, array_keys($journal->rows[$table] ?? []));
+        $journal->noteRows($table, Rows::withIds($table, $unseen) + array_fill_keys($unseen, null));
+    }
+}

@@ -1,0 +1,102 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Delivery\Sidecar;
+
+use PurgeSidecar\Settings\Settings;
+use WP_Error;
+
+/** Sends one batch as one signed request. */
+final class SidecarClient
+{
+    private const SLOW_SECONDS = 0.25;
+    private const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
+
+    private Settings $settings;
+
+    public function __construct(Settings $settings)
+    {
+        $this->settings = $settings;
+    }
+
+    public static function signature(string $secret, string $path, string $time, string $nonce, string $body): string
+    {
+        return hash_hmac('sha256', implode("\n", ['POST', $path, $time, $nonce, hash('sha256', $body)]), $secret);
+    }
+
+    /**
+     * @return array<string, mixed> The sidecar's answer.
+     * @throws DeliveryFailure
+     */
+    public function post(Batch $batch, int $timeout): array
+    {
+        if (!$this->settings->isComplete()) {
+            throw new DeliveryFailure(__('The plugin was not set up at the last try.', 'purge-sidecar'));
+        }
+        $path = $batch->kind === Batch::RENDERS ? '/api/v1/renders' : '/api/v1/events';
+        $body = $this->body($batch);
+        [$time, $nonce, $started] = [(string) time(), bin2hex(random_bytes(16)), microtime(true)];
+        $response = wp_remote_post($this->settings->url() . $path, [
+            'body' => $body,
+            'timeout' => $timeout,
+            'redirection' => 0,
+            'limit_response_size' => self::MAX_ANSWER_BYTES,
+            'headers' => [
+                'Content-Type' => 'application/json',
+                'X-Timestamp' => $time,
+                'X-Nonce' => $nonce,
+                'X-Signature' => self::signature($this->settings->secret(), $path, $time, $nonce, $body),
+            ],
+        ]);
+
+        $status = (int) wp_remote_retrieve_response_code($response);
+        $answer = (array) json_decode(wp_remote_retrieve_body($response), true);
+        if ($status === 202 && isset($answer['accepted'])) {
+            return $answer;
+        }
+        $reason = is_wp_error($response) ? self::explainError($response) : self::explainStatus($status, $answer);
+        $failure = new DeliveryFailure($reason, $status);
+        $failure->blamesContent = $status === 413 || ($status === 400 && ($answer['field'] ?? '') !== 'prefix');
+        $failure->wasSlow = microtime(true) - $started > self::SLOW_SECONDS;
+        $failure->retryAfter = (int) wp_remote_retrieve_header($response, 'retry-after');
+        throw $failure;
+    }
+
+    private function body(Batch $batch): string
+    {
+        $list = $batch->kind === Batch::RENDERS
+            ? '"renders":[' . implode(',', array_map([RenderReport::class, 'withAge'], $batch->items)) . ']'
+            : '"events":[' . implode(',', $batch->items) . ']';
+        $flag = [Batch::BULK => ',"bulk":true', Batch::MISSED => ',"renders_missed":true'][$batch->kind] ?? '';
+        return '{' . $list . ',"prefix":' . Batch::encode($this->settings->tagPrefix()) . $flag . '}';
+    }
+
+    private static function explainError(WP_Error $error): string
+    {
+        $template = $error->get_error_code() === 'http_request_not_executed'
+            /* translators: %s: the error from WordPress */
+            ? __('WordPress blocked the request. Add the sidecar’s host to WP_ACCESSIBLE_HOSTS. (%s)', 'purge-sidecar')
+            /* translators: %s: the network error */
+            : __('The sidecar could not be reached. (%s)', 'purge-sidecar');
+        return sprintf($template, $error->get_error_message());
+    }
+
+    /** @param array<string, mixed> $answer */
+    private static function explainStatus(int $status, array $answer): string
+    {
+        if ($status === 401) {
+            $advice = __('The sidecar refused the signature. Check the secret and both clocks.', 'purge-sidecar');
+        } elseif (($answer['field'] ?? '') === 'prefix') {
+            $advice = __('The tag prefix here differs from the sidecar’s. Make them the same.', 'purge-sidecar');
+        } elseif ($status >= 300 && $status < 400) {
+            $advice = __('The URL redirects, and redirects are not followed. Use the final URL.', 'purge-sidecar');
+        } elseif ($status < 300 || $status === 404 || $status === 405) {
+            $advice = __('Something other than the sidecar answered. Check the URL.', 'purge-sidecar');
+        } else {
+            $advice = __('The sidecar did not accept the request.', 'purge-sidecar');
+        }
+        $said = is_string($answer['error'] ?? null) ? ": {$answer['error']}" : '';
+        return "$advice (HTTP $status$said)";
+    }
+}

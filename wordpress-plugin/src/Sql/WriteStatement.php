@@ -1,0 +1,102 @@
+<?php
+
+declare(strict_types=1);
+
+namespace PurgeSidecar\Sql;
+
+/** A statement that changes rows, and what it says of which. */
+final class WriteStatement
+{
+    private const START = '~^(?:\s|' . Statement::COMMENT . ')*+(INSERT|REPLACE|UPDATE|DELETE|TRUNCATE)\s+'
+        . '(?:(?:LOW_PRIORITY|HIGH_PRIORITY|DELAYED|QUICK|IGNORE|INTO|TABLE|(?:[\w`.*, ]+?\s)?FROM)\s+)*+'
+        . '(?:[\w`]+\.)?`?([\w$]+)~is';
+
+    private const ON_ONE_TABLE = '/^(?:UPDATE (?:IGNORE )?\S+((?: AS)? \w+)? SET '
+        . '|DELETE FROM \S+(?: WHERE | ORDER BY | LIMIT |$))/i';
+
+    public int $blog;
+
+    /** Without the prefix. */
+    public string $table;
+
+    private string $verb;
+    private string $statement;
+    private ?Statement $sql = null;
+
+    public static function from(string $statement): ?self
+    {
+        if (!preg_match(self::START, $statement, $match)) {
+            return null;
+        }
+        $write = new self();
+        [$write->statement, $write->verb] = [$statement, strtoupper($match[1])];
+        [$write->blog, $write->table] = Database::splitTableName($match[2]);
+        return $write;
+    }
+
+    /** A statement that may replace a row does so only if it gives the row's key. */
+    public function onlyAdds(string $key): bool
+    {
+        if ($this->verb !== 'INSERT' && $this->verb !== 'REPLACE') {
+            return false;
+        }
+        $shape = $this->sql()->shape;
+        $mayReplace = $this->verb === 'REPLACE' || stripos($shape, ' ON DUPLICATE KEY ');
+        return !$mayReplace || !preg_match("/\b$key\b/", $shape);
+    }
+
+    /** @return ?string[] The only values that a column has in the rows concerned, if the statement lists them. */
+    public function valuesOf(string $column): ?array
+    {
+        $sql = $this->sql();
+        if ($this->verb === 'UPDATE' || $this->verb === 'DELETE') {
+            return preg_match("/^$column = ('\d+'|\d+)$/", $sql->where(), $match) ? $sql->valuesIn($match[1]) : null;
+        }
+        if (!preg_match("/^[^(]*\(([^)]*?)\b$column\b[^)]*\) ?VALUES?(.*)/i", $sql->shape, $match)) {
+            return $this->assigned($column) ?: null;
+        }
+        $earlier = substr_count($match[1], ',');
+        preg_match_all("/\((?:(?:[^(),]|\([^()]*\))*,){{$earlier}} ?('\d+'|\d+)/", $match[2], $values);
+        return array_values(array_unique($sql->valuesIn(implode(' ', $values[1])))) ?: null;
+    }
+
+    /** @return string[] The value that the statement's SET gives a column, if it does. */
+    public function assigned(string $column): array
+    {
+        $isSet = preg_match("/ SET (?:(?! WHERE ).)*?\b$column ?= ?('\d+'|\d+)/i", $this->sql()->shape, $match);
+        return $isSet ? $this->sql()->valuesIn($match[1]) : [];
+    }
+
+    /** @return string[] How the names start that a DELETE sweeps away with LIKE. */
+    public function sweeps(string $column): array
+    {
+        if (!$this->deletes()) {
+            return [];
+        }
+        $sql = $this->sql();
+        preg_match_all("/\b$column LIKE \(? ?('\d+')/i", $sql->shape, $patterns);
+        $start = static fn(string $like): string => stripslashes(explode('%', ltrim($like, '%'))[0]);
+        return array_map($start, $sql->valuesIn(implode(' ', $patterns[1])));
+    }
+
+    public function deletes(): bool
+    {
+        return $this->verb === 'DELETE';
+    }
+
+    /** @return ?string What follows the table's name in a SELECT of the same rows, if they can be told. */
+    public function selection(): ?string
+    {
+        $sql = $this->sql();
+        if (!preg_match(self::ON_ONE_TABLE, $sql->shape, $match)) {
+            return null;
+        }
+        $alias = $match[1] ?? '';
+        return "$alias WHERE " . ($sql->restore($sql->where()) ?: '1 = 1');
+    }
+
+    private function sql(): Statement
+    {
+        return $this->sql ??= new Statement($this->statement);
+    }
+}
