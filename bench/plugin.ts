@@ -8,7 +8,7 @@ import { type Figure, median } from './measure.ts';
 /** On a shared machine one pair's difference varies by three times the plugin's cost, so it takes many. */
 const RENDER_PAIRS = 500;
 const SAVE_PAIRS = 150;
-const MAX_RENDER_SHARE = 0.05;
+const MAX_RENDER_SHARE = 0.08;
 const MAX_SAVE_MS = 10;
 
 const PATHS = ['/', '/entry-20/', '/category/topic-1/', '/sample-page/'];

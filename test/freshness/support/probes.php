@@ -108,8 +108,11 @@ return [
         wp_cache_get('newest_titles', 'fixture') || wp_cache_set('newest_titles', $titles(), 'fixture');
         return wp_cache_get('newest_titles', 'fixture');
     },
+    // It shows nothing of its counters. Nor whether it could write them: with an object cache, WordPress can put an
+    // older copy of the options back when two requests overlap, and update_option() then answers false.
     'view-counter' => function () {
         update_post_meta(107, 'views', (int) get_post_meta(107, 'views', true) + 1);
-        return update_option('last_view', get_option('last_view') . '.');
+        update_option('last_view', get_option('last_view') . '.');
+        return 'Counted';
     },
 ];

@@ -33,11 +33,11 @@ final class MainQuery
             return;
         }
         if ($query->get('sitemap') || $query->get('sitemap-stylesheet')) {
-            $reads->pin(['sitemap']);
+            $reads->pin([Tags::SITEMAP]);
             return;
         }
         if ($query->is_feed) {
-            $reads->pin(['feed']);
+            $reads->pin([Tags::FEED]);
         }
         foreach ($query->is_feed || $query->is_robots ? [] : self::TEMPLATES as $test => $name) {
             if ($query->$test()) {

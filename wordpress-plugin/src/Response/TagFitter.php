@@ -50,7 +50,8 @@ final class TagFitter
     {
         $tags = $this->fitting($this->exactTags()) ?? $this->foldedTags();
         $options = array_slice($this->options, 0, $this->headers->maxTags() - count($tags));
-        $tags = array_values(array_unique([...$tags, ...TagAlphabet::allFrom("{$this->scope}option:", $options)]));
+        $optionTags = TagAlphabet::allFrom($this->scope . Tags::OPTION_PREFIX, $options);
+        $tags = array_values(array_unique([...$tags, ...$optionTags]));
         return array_slice($tags, 0, $this->headers->roomFor($tags));
     }
 

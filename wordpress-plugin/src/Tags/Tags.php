@@ -16,6 +16,12 @@ final class Tags
     /** Purged by every change on every blog: the tag of a response whose reads are not known. */
     public const ANY = 'any';
 
+    public const FEED = 'feed';
+    public const SITEMAP = 'sitemap';
+
+    /** Before an option's name. These tags are for purges by hand, and go in only where there is room. */
+    public const OPTION_PREFIX = 'option:';
+
     /** Stands for a post type or taxonomy that is not known. */
     public const ANY_KIND = 'any';
 
