@@ -1,7 +1,7 @@
 // The running sidecar's admin API.
 import { resolve } from 'node:path';
-import { Environment } from '../config/environment.ts';
-import { readSettings } from '../config/settings.ts';
+import { readSettings } from '../config/schema/settings.ts';
+import { Environment } from '../config/sources/environment.ts';
 import { normalisePrefix } from '../purge/urls.ts';
 import { UsageError, urlArgument } from './command.ts';
 import { request } from './request.ts';

@@ -1,4 +1,4 @@
-import { decodeText, MEBIBYTE, readTextFile } from '../config/text.ts';
+import { decodeText, MEBIBYTE, readTextFile } from '../config/sources/text-file.ts';
 import { UsageError } from './command.ts';
 
 const MAX_BYTES = 64 * MEBIBYTE;

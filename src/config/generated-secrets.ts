@@ -3,8 +3,8 @@ import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } 
 import { join } from 'node:path';
 import { z } from 'zod';
 import { ConfigError } from './error.ts';
-import { reasonOf } from './text.ts';
-import { secret } from './values.ts';
+import { secret } from './schema/values.ts';
+import { reasonOf } from './sources/text-file.ts';
 
 const VERSION = 1;
 const stored = z.object({ version: z.literal(VERSION), webhook_secret: secret, admin_token: secret });

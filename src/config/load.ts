@@ -1,27 +1,27 @@
 import { resolve } from 'node:path';
 import type { Config } from './config.ts';
-import { Environment, type Surroundings } from './environment.ts';
 import { ConfigError } from './error.ts';
 import { ensureGeneratedSecrets, type GeneratedSecrets } from './generated-secrets.ts';
-import { redisConfig } from './redis.ts';
-import { readSettings } from './settings.ts';
-import { SITE_VARIABLES, siteFromEnv } from './site-from-env.ts';
-import { buildSites } from './sites.ts';
-import { sitesFromFile } from './sites-from-file.ts';
+import { redisConfig } from './schema/redis.ts';
+import { readSettings } from './schema/settings.ts';
+import { SITE_VARIABLES, siteFromEnv } from './sites/from-env.ts';
+import { sitesFromFile } from './sites/from-file.ts';
+import { buildSites } from './sites/sites.ts';
+import { Environment, type ProcessInputs } from './sources/environment.ts';
 
 export { ConfigError };
 
 const DAY_MS = 86_400_000;
 
-export interface LoadOptions extends Surroundings {
+export interface LoadOptions extends ProcessInputs {
   /** Told of each variable that looks meant for the sidecar and has no effect. */
   warn?: (message: string) => void;
   /** Gives the secrets that are not set. By default they are generated once and kept in the data folder. */
   generatedSecrets?: (dataDir: string) => GeneratedSecrets;
 }
 
-export function loadConfig({ warn, generatedSecrets = ensureGeneratedSecrets, ...surroundings }: LoadOptions): Config {
-  const environment = new Environment(surroundings);
+export function loadConfig({ warn, generatedSecrets = ensureGeneratedSecrets, ...inputs }: LoadOptions): Config {
+  const environment = new Environment(inputs);
   const settings = readSettings(environment);
   const { CONFIG_FILE: file, ADMIN_TOKEN: adminToken } = settings;
   const redis = redisConfig(settings, environment);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { ConfigError } from '../config/error.ts';
-import { reasonOf } from '../config/text.ts';
+import { reasonOf } from '../config/sources/text-file.ts';
 import { lockFolder } from './lock.ts';
 import { type RedisProcess, spawnRedis } from './process.ts';
 import { ask, openSocketFolder, REDIS_SOCKET, redisFolder } from './sockets.ts';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { SETTING_NAMES } from '../../src/config/settings.ts';
-import { SITE_KEYS } from '../../src/config/site.ts';
-import { OPTION_VARIABLES, SITE_VARIABLES } from '../../src/config/site-from-env.ts';
+import { SETTING_NAMES } from '../../src/config/schema/settings.ts';
+import { OPTION_VARIABLES, SITE_VARIABLES } from '../../src/config/sites/from-env.ts';
+import { SITE_KEYS } from '../../src/config/sites/site.ts';
 import { TARGET_TYPES } from '../../src/targets/registry.ts';
 import { EDGE, load, SECRETS } from './support.ts';
 

@@ -1,14 +1,6 @@
 import type { z } from 'zod';
-import { ConfigError } from './error.ts';
-
-export type Path = readonly PropertyKey[];
-
-/** Names the place where the user wrote a value: a variable, or a key and line of the config file. */
-export type Locate = (path: Path) => string;
-
-export function within(locate: Locate, ...parent: Path): Locate {
-  return (path) => locate([...parent, ...path]);
-}
+import { ConfigError } from '../error.ts';
+import type { Locate, Path } from '../sources/locate.ts';
 
 /** Parses, or throws every problem at once. */
 export function check<Schema extends z.ZodType>(schema: Schema, input: unknown, locate: Locate): z.output<Schema> {

@@ -1,7 +1,7 @@
-// The settings of the process as a whole. Those of a site are in site.ts.
+// The settings of the process as a whole. Those of a site are in sites/site.ts.
 import { z } from 'zod';
+import type { Environment } from '../sources/environment.ts';
 import { check } from './check.ts';
-import type { Environment } from './environment.ts';
 import { addressRange, listenHost, listOf, name, oneOf, secret, text, wholeNumber } from './values.ts';
 
 const settings = z.object({

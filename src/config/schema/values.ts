@@ -1,7 +1,7 @@
 // Schemas for values that arrive as text. No message repeats its input, which may be a secret.
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { normalisePrefix } from '../purge/urls.ts';
+import { normalisePrefix } from '../../purge/urls.ts';
 
 const MIN_SECRET_LENGTH = 16;
 const MAX_SECRET_LENGTH = 1024;

@@ -1,13 +1,14 @@
 // One site and its targets, whether they were written in the environment or in the config file.
 import { z } from 'zod';
-import { dryRunTarget } from '../targets/dry-run.ts';
-import { TARGET_TYPES } from '../targets/registry.ts';
-import type { TargetDefinition } from '../targets/target.ts';
-import { check, type Locate, within } from './check.ts';
-import type { SiteConfig, TargetConfig } from './config.ts';
-import { ConfigError } from './error.ts';
-import { tagPrefix } from './tag-prefix.ts';
-import { flag, listOf, name, oneOf, secret, siteAlias, siteUrl, wholeNumber } from './values.ts';
+import { dryRunTarget } from '../../targets/dry-run.ts';
+import { TARGET_TYPES } from '../../targets/registry.ts';
+import type { TargetDefinition } from '../../targets/target.ts';
+import type { SiteConfig, TargetConfig } from '../config.ts';
+import { ConfigError } from '../error.ts';
+import { check } from '../schema/check.ts';
+import { tagPrefix } from '../schema/tag-prefix.ts';
+import { flag, listOf, name, oneOf, secret, siteAlias, siteUrl, wholeNumber } from '../schema/values.ts';
+import { type Locate, within } from '../sources/locate.ts';
 
 export const DRY_RUN = 'dry-run';
 

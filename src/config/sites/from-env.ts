@@ -1,7 +1,8 @@
-import { TARGET_TYPES } from '../targets/registry.ts';
-import { check, type Path } from './check.ts';
-import type { Environment } from './environment.ts';
-import { ConfigError } from './error.ts';
+import { TARGET_TYPES } from '../../targets/registry.ts';
+import { ConfigError } from '../error.ts';
+import { check } from '../schema/check.ts';
+import type { Environment } from '../sources/environment.ts';
+import type { Path } from '../sources/locate.ts';
 import { DRY_RUN, optionNames, type SiteSource, targetType } from './site.ts';
 
 const DEFAULT_TYPE = 'worker';

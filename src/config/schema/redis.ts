@@ -1,9 +1,9 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import type { RedisConfig } from '../redis/connect.ts';
-import { parseRedisUrl } from '../redis/url.ts';
+import type { RedisConfig } from '../../redis/connect.ts';
+import { parseRedisUrl } from '../../redis/url.ts';
+import { ConfigError } from '../error.ts';
+import type { Environment } from '../sources/environment.ts';
 import { check } from './check.ts';
-import type { Environment } from './environment.ts';
-import { ConfigError } from './error.ts';
 import type { Settings } from './settings.ts';
 import { parsedBy } from './values.ts';
 

@@ -1,5 +1,5 @@
 // Node's own parser skips a line that it cannot read and cuts a secret at its first `#`, both in silence.
-import { ConfigError } from './error.ts';
+import { ConfigError } from '../error.ts';
 
 export interface EnvEntry {
   value: string;

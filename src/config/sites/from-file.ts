@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { check, within } from './check.ts';
-import type { Environment } from './environment.ts';
+import { check } from '../schema/check.ts';
+import type { Environment } from '../sources/environment.ts';
+import { within } from '../sources/locate.ts';
+import { readTextFile } from '../sources/text-file.ts';
+import { parseYaml } from '../sources/yaml.ts';
 import type { SiteSource } from './site.ts';
-import { readTextFile } from './text.ts';
-import { parseYaml } from './yaml.ts';
 
 const fileSchema = z.strictObject(
   {

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { ConfigError } from '../error.ts';
 import { type EnvEntry, parseEnvFile } from './env-file.ts';
-import { ConfigError } from './error.ts';
-import { readTextFile } from './text.ts';
+import { readTextFile } from './text-file.ts';
 
-export interface Surroundings {
+export interface ProcessInputs {
   env: Record<string, string | undefined>;
   cwd: string;
 }
@@ -15,7 +15,7 @@ export class Environment {
   readonly #variables = new Map<string, { value: string; line?: number }>();
   readonly #read = new Set<string>();
 
-  constructor({ env, cwd }: Surroundings) {
+  constructor({ env, cwd }: ProcessInputs) {
     this.cwd = cwd;
     for (const [name, { value, line }] of readEnvFile(resolve(cwd, '.env'))) {
       if (value.trim()) this.#variables.set(name, { value: value.trim(), line });

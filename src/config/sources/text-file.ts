@@ -1,7 +1,7 @@
 // The one place where files that people write become text.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
-import { ConfigError } from './error.ts';
+import { ConfigError } from '../error.ts';
 
 export const MEBIBYTE = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;

@@ -1,6 +1,6 @@
 // What keeps sites apart: one site's secret must not be able to purge another's pages.
-import type { SiteConfig } from './config.ts';
-import { ConfigError } from './error.ts';
+import type { SiteConfig } from '../config.ts';
+import { ConfigError } from '../error.ts';
 import { buildSite, type SiteSource } from './site.ts';
 
 export function buildSites(sources: SiteSource[]): SiteConfig[] {

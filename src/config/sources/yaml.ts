@@ -1,8 +1,8 @@
 // YAML into plain data, keeping the line of every key.
 import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseDocument, type YAMLError } from 'yaml';
-import type { Locate, Path } from './check.ts';
+import { ConfigError } from '../error.ts';
 import type { Environment } from './environment.ts';
-import { ConfigError } from './error.ts';
+import type { Locate, Path } from './locate.ts';
 
 const MAX_DEPTH = 16;
 /** Counted after aliases are followed, so that a few lines cannot expand without end. */
