@@ -15,7 +15,7 @@ export interface StaticFile {
   etag: string;
 }
 
-/** Finds a folder's files by name, so that no path from a request reaches the disk. It is read on first use. */
+/** Finds the files under a folder by their paths in it, so that no path from a request reaches the disk. */
 export function filesIn(folder: string): (name: string) => StaticFile | undefined {
   const base = new URL(`${folder}/`, import.meta.url);
   let files: Map<string, StaticFile> | undefined;
@@ -26,7 +26,7 @@ export function filesIn(folder: string): (name: string) => StaticFile | undefine
     return [[name, { type, text, etag: `"${hash('sha256', text, 'base64url')}"` }]];
   };
   return (name) => {
-    files ??= new Map(readdirSync(base).flatMap(read));
+    files ??= new Map(readdirSync(base, { recursive: true, encoding: 'utf8' }).flatMap(read));
     return files.get(name);
   };
 }

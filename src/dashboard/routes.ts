@@ -32,8 +32,8 @@ export function dashboardRoutes(app: App, services: Services, guards: Guards): v
   // Links in the pages are relative, so that they hold under a proxy's sub-path.
   app.get('/dashboard/', (request, reply) => reply.redirect(`../dashboard${request.url.replace(/^[^?]*/, '')}`));
 
-  app.get('/dashboard/assets/:name', { schema: { params: z.object({ name: z.string() }) } }, (request, reply) => {
-    const asset = assetNamed(request.params.name);
+  app.get('/dashboard/assets/*', { schema: { params: z.object({ '*': z.string() }) } }, (request, reply) => {
+    const asset = assetNamed(request.params['*']);
     if (!asset) return reply.callNotFound();
     reply.headers({ etag: asset.etag, 'cache-control': 'no-cache' });
     if (request.headers['if-none-match']?.includes(asset.etag)) return reply.code(304).send();

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readQuery } from '../../src/dashboard/assets/query.js';
+import { readQuery } from '../../src/dashboard/assets/lib/query.js';
 
 it.each([
   ...['12', ' 12 ', '#12', 'post:12', 'Post 12'].map((typed) => [typed, { post: '12' }]),

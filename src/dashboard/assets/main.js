@@ -1,13 +1,13 @@
-/** @import {Status} from './types.js' */
-import { hasSession, messageOf, request } from './api.js';
-import { loadActivity, showCharts } from './charts.js';
-import { toast } from './dialogs.js';
-import { find } from './dom.js';
-import { handleSearch, loadLog, showLog } from './log.js';
-import { poll } from './poll.js';
-import { handlePurges, offerSites } from './purge.js';
-import { showOutage, showSummary } from './summary.js';
-import { handleTargetActions, showTargets } from './targets.js';
+/** @import {Status} from './lib/types.js' */
+import { hasSession, messageOf, request } from './lib/api.js';
+import { toast } from './lib/dialogs.js';
+import { find } from './lib/dom.js';
+import { poll } from './lib/poll.js';
+import { loadActivity, showCharts } from './views/charts.js';
+import { handleSearch, loadLog, showLog } from './views/log.js';
+import { handlePurges, offerSites } from './views/purge.js';
+import { showOutage, showSummary } from './views/summary.js';
+import { handleTargetActions, showTargets } from './views/targets.js';
 
 /** @param {boolean} live */
 function setLive(live) {

@@ -1,6 +1,6 @@
-import { messageOf, request } from './api.js';
-import { find, render } from './dom.js';
-import { sentence } from './format.js';
+import { messageOf, request } from './lib/api.js';
+import { find, render } from './lib/dom.js';
+import { sentence } from './lib/format.js';
 
 const field = find('#token', HTMLInputElement);
 const errorBox = find('#error', HTMLElement);

@@ -1,8 +1,8 @@
 // Purges, and the time from change to confirmation. Only the marks are SVG, so text keeps its size at any width.
-/** @import {Activity} from './types.js' */
-import { request } from './api.js';
-import { find, h, render, svg } from './dom.js';
-import { count, duration, number } from './format.js';
+/** @import {Activity} from '../lib/types.js' */
+import { request } from '../lib/api.js';
+import { find, h, render, svg } from '../lib/dom.js';
+import { count, duration, number } from '../lib/format.js';
 
 /** @typedef {Activity['steps'][number]} Step */
 /**

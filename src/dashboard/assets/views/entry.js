@@ -1,8 +1,8 @@
 // One row of the audit log.
-/** @import {Entry, Status} from './types.js' */
-import { h, icon } from './dom.js';
-import { ago, count, duration, moment, number } from './format.js';
-import { badge, causeName, itemsOf, laneName, OUTCOMES } from './wording.js';
+/** @import {Entry, Status} from '../lib/types.js' */
+import { h, icon } from '../lib/dom.js';
+import { ago, count, duration, moment, number } from '../lib/format.js';
+import { badge, causeName, itemsOf, laneName, OUTCOMES } from '../lib/wording.js';
 
 const SHOWN = 3;
 
@@ -55,7 +55,7 @@ export function entryRow(entry, status) {
 
 /** @type {(entry: Entry, items: string[], causes: string[]) => Element} */
 function facts(entry, items, causes) {
-  /** @type {[string, import('./dom.js').Child][]} */
+  /** @type {[string, import('../lib/dom.js').Child][]} */
   const rows = [
     ['Items', items.length > 0 && h('span', { class: 'chips' }, ...items.map(chip))],
     ['Caused by', causes.join(', ')],

@@ -1,9 +1,9 @@
 // The one line that says how things stand.
-/** @import {Look, Status, Target} from './types.js' */
-import { messageOf, Refused } from './api.js';
-import { find, h, icon, render } from './dom.js';
-import { count, sentence } from './format.js';
-import { HEALTH, laneName, OUTCOMES } from './wording.js';
+/** @import {Look, Status, Target} from '../lib/types.js' */
+import { messageOf, Refused } from '../lib/api.js';
+import { find, h, icon, render } from '../lib/dom.js';
+import { count, sentence } from '../lib/format.js';
+import { HEALTH, laneName, OUTCOMES } from '../lib/wording.js';
 
 const summary = find('#summary', HTMLElement);
 const KEPT = 'WordPress keeps its changes and sends them later.';

@@ -1,11 +1,12 @@
 // The audit log: its search form, which the page's address mirrors, and its pages.
-/** @import {LogPage, Status} from './types.js' */
+/** @import {LogPage, Status} from '../lib/types.js' */
+
+import { Refused, request } from '../lib/api.js';
+import { find, h, onButton, render } from '../lib/dom.js';
+import { readQuery } from '../lib/query.js';
+import { laneName, note, OUTCOMES } from '../lib/wording.js';
 import { answer } from './answer.js';
-import { Refused, request } from './api.js';
-import { find, h, onButton, render } from './dom.js';
 import { entryRow } from './entry.js';
-import { readQuery } from './query.js';
-import { laneName, note, OUTCOMES } from './wording.js';
 
 const PAGE_SIZE = 25;
 const TYPING_MS = 250;

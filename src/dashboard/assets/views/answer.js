@@ -1,9 +1,9 @@
 // "Did my edit go out, and if not, why?": a sentence for each target.
-/** @import {Entry, LogPage, Look, Status, Target} from './types.js' */
-/** @import {Query} from './query.js' */
-import { h } from './dom.js';
-import { ago, count, duration, roughly, sentence } from './format.js';
-import { HEALTH, inWords, itemsOf, laneName, note, OUTCOMES } from './wording.js';
+/** @import {Entry, LogPage, Look, Status, Target} from '../lib/types.js' */
+/** @import {Query} from '../lib/query.js' */
+import { h } from '../lib/dom.js';
+import { ago, count, duration, roughly, sentence } from '../lib/format.js';
+import { HEALTH, inWords, itemsOf, laneName, note, OUTCOMES } from '../lib/wording.js';
 
 /** @typedef {{look: Look, verdict: string, detail: string}} Finding */
 

@@ -1,10 +1,10 @@
 // A card for each target.
-/** @import {Status, Target} from './types.js' */
-import { messageOf, request } from './api.js';
-import { confirmed, toast } from './dialogs.js';
-import { find, h, onButton, render } from './dom.js';
-import { ago, count, number, roughly } from './format.js';
-import { badge, HEALTH, inWords, laneName, note, OUTCOMES } from './wording.js';
+/** @import {Status, Target} from '../lib/types.js' */
+import { messageOf, request } from '../lib/api.js';
+import { confirmed, toast } from '../lib/dialogs.js';
+import { find, h, onButton, render } from '../lib/dom.js';
+import { ago, count, number, roughly } from '../lib/format.js';
+import { badge, HEALTH, inWords, laneName, note, OUTCOMES } from '../lib/wording.js';
 
 const REJECTED_SHOWN = 3;
 const list = find('#targets', HTMLElement);

@@ -1,9 +1,9 @@
 // The manual purge form. It follows a purge until the edge has confirmed it.
-/** @import {Progress, Receipt, Status} from './types.js' */
-import { messageOf, Refused, request } from './api.js';
-import { confirmed } from './dialogs.js';
-import { find, h, render } from './dom.js';
-import { HEALTH, inWords, note, OUTCOMES } from './wording.js';
+/** @import {Progress, Receipt, Status} from '../lib/types.js' */
+import { messageOf, Refused, request } from '../lib/api.js';
+import { confirmed } from '../lib/dialogs.js';
+import { find, h, render } from '../lib/dom.js';
+import { HEALTH, inWords, note, OUTCOMES } from '../lib/wording.js';
 
 const FOLLOW_MS = 500;
 const KINDS = {
@@ -105,7 +105,7 @@ async function follow({ ticket, notes }) {
   }
 }
 
-/** @type {(progress: Progress) => [import('./types.js').Look, string]} */
+/** @type {(progress: Progress) => [import('../lib/types.js').Look, string]} */
 function describe({ state, targets, warnings }) {
   if (state === 'confirmed' && warnings.length > 0) return [OUTCOMES.notice, 'Done, with a warning.'];
   if (state === 'confirmed') return [OUTCOMES.done, `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`];
