@@ -1,16 +1,15 @@
 // `npm run edge`: the Worker on loopback, in front of ORIGIN_URL.
 import { resolve } from 'node:path';
 import { z } from 'zod';
+import { wholeNumber } from '../../src/parsers.ts';
 import { describeWorker, runSchedule, startWorkers } from './runtime.ts';
 
 const SCHEDULE_MS = 5 * 60_000;
 
-const wholeNumber = (max: number): z.ZodType<string> =>
-  z.string().refine((text) => /^\d+$/.test(text) && Number(text) <= max, `must be a whole number up to ${max}`);
 const required = z.string('is required');
 
 const Settings = z.object({
-  PORT: wholeNumber(65_535).default('8787'),
+  PORT: wholeNumber(0, 65_535).default(8787),
   DATA_DIR: z.string().default('data'),
   ORIGIN_URL: required.refine(
     (url) => /^https?:\/\/[^/?#@]+\/?$/i.test(url) && URL.canParse(url),
@@ -19,7 +18,7 @@ const Settings = z.object({
   EDGE_SECRET: required,
   EDGE_SECRET_PREVIOUS: z.string().optional(),
   EDGE_ZONE_ID: required,
-  PURGE_LAG_MS: wholeNumber(60_000).optional(),
+  PURGE_LAG_MS: wholeNumber(0, 60_000).transform(String).optional(),
   BYPASS_COOKIES: z.string().optional(),
 });
 
@@ -37,7 +36,7 @@ const { PORT, DATA_DIR, ORIGIN_URL, ...variables } = parsed.data;
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(0));
 
 const worker = await describeWorker(new URL(ORIGIN_URL), variables);
-const miniflare = await startWorkers([worker], Number(PORT), resolve(DATA_DIR, 'edge-worker')).catch((error: Error) =>
+const miniflare = await startWorkers([worker], PORT, resolve(DATA_DIR, 'edge-worker')).catch((error: Error) =>
   fail(`The edge Worker cannot start on PORT ${PORT} with DATA_DIR ${DATA_DIR}: ${error.message}`),
 );
 setInterval(() => runSchedule(miniflare).catch((error: Error) => console.error(error.message)), SCHEDULE_MS);

@@ -1,4 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { wholeNumber } from '../parsers.ts';
 import { normaliseUrl } from '../purge/urls.ts';
 
 export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
@@ -27,9 +28,10 @@ export function parse<const Given extends Options>(args: string[], options: Give
   }
 }
 
-export function wholeNumber(flag: string, value: string, max: number): number {
-  if (/^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= max) return Number(value);
-  throw new UsageError(`${flag} must be a whole number from 1 to ${max}`);
+export function numberArgument(flag: string, value: string, max: number): number {
+  const { data, error } = wholeNumber(1, max).safeParse(value);
+  if (error) throw new UsageError(`${flag} ${error.issues[0]?.message}`);
+  return data;
 }
 
 export function urlArgument(label: string, value: string, normalise: (url: string) => string = normaliseUrl): string {

@@ -6,7 +6,7 @@ import { sign } from '../signer/signer.ts';
 import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
-import { apiUrl, flag, gapMs, identifier, rate, text, wholeNumber } from './shared/options.ts';
+import { apiUrl, flag, gapMs, identifier, matching, rate, wholeNumber } from './shared/options.ts';
 import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
@@ -23,7 +23,7 @@ export const WORKER_LIMITS = {
 
 const options = z.strictObject({
   url: apiUrl(/\/api\/v1(?:\/purge)?$/),
-  secret: text(/./, 'the signing key'),
+  secret: matching(/./, 'the signing key'),
   zone_id: identifier,
   /** Not in the documented API. Another receiver might accept the field and ignore it. */
   prefixes: flag.default(false),

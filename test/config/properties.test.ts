@@ -3,12 +3,12 @@ import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { ConfigError, loadConfig } from '../../src/config/load.ts';
 import { SETTING_NAMES } from '../../src/config/schema/settings.ts';
-import { wholeNumber } from '../../src/config/schema/values.ts';
 import { SITE_VARIABLES } from '../../src/config/sites/from-env.ts';
 import { parseEnvFile } from '../../src/config/sources/env-file.ts';
 import { Environment } from '../../src/config/sources/environment.ts';
 import { decodeText } from '../../src/config/sources/text-file.ts';
 import { parseYaml } from '../../src/config/sources/yaml.ts';
+import { wholeNumber } from '../../src/parsers.ts';
 import { scratchDir } from '../support/processes.ts';
 import { EDGE, SAVED_AS, SECRETS } from './support.ts';
 

@@ -2,7 +2,7 @@ import type { Config } from '../../config/config.ts';
 import { ConfigError } from '../../config/error.ts';
 import { Ownership } from '../../purge/ownership.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
-import { EXIT, type ExitCode, parse, urlArgument, wholeNumber } from '../command.ts';
+import { EXIT, type ExitCode, numberArgument, parse, urlArgument } from '../command.ts';
 import { clockOf } from '../doctor/clock.ts';
 import { type Finding, fail, ok, warn } from '../doctor/finding.ts';
 import { checkPage } from '../doctor/page.ts';
@@ -42,7 +42,7 @@ export async function run(args: string[]): Promise<ExitCode> {
     sidecar: values.sidecar && urlArgument('--sidecar', values.sidecar),
     url: positionals[0] && urlArgument(positionals[0], positionals[0]),
     origin: values.origin && urlArgument('--origin', values.origin),
-    timeoutMs: wholeNumber('--timeout', values.timeout, 3600) * 1000,
+    timeoutMs: numberArgument('--timeout', values.timeout, 3600) * 1000,
   })) {
     findings.push(finding);
     const { result, check, message, fix } = finding;

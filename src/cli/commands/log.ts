@@ -1,7 +1,7 @@
 import type { AuditEntry } from '../../audit/entry.ts';
 import type { AuditAnswer } from '../../http/schemas/audit.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
-import { EXIT, type ExitCode, parse, wholeNumber } from '../command.ts';
+import { EXIT, type ExitCode, numberArgument, parse } from '../command.ts';
 import { counted, duration, print, printJson, printLines } from '../output.ts';
 
 export const help = `Usage: purge-sidecar log [options]
@@ -25,7 +25,7 @@ const FILTERS = { post: text, tag: text, url: text, search: text, outcome: text,
 export async function run(args: string[]): Promise<ExitCode> {
   const { values } = parse(args, { ...CLIENT_OPTIONS, ...FILTERS, limit: { ...text, default: '20' } });
   const { sidecar, json, limit, search, ...filters } = values;
-  const wanted = wholeNumber('--limit', limit, 1_000_000);
+  const wanted = numberArgument('--limit', limit, 1_000_000);
   const client = new Client(sidecar);
 
   const purges: AuditEntry[] = [];

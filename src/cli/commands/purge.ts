@@ -1,7 +1,7 @@
 import type { PurgeAnswer } from '../../http/schemas/purge.ts';
 import type { TargetStatus } from '../../http/schemas/status.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client, Refused } from '../client.ts';
-import { EXIT, type ExitCode, parse, UsageError, wholeNumber } from '../command.ts';
+import { EXIT, type ExitCode, numberArgument, parse, UsageError } from '../command.ts';
 import { inputName, readInput } from '../input.ts';
 import { counted, printJson, printLines, printProgress } from '../output.ts';
 import { addressItem, type Item, inRequests, readEntry, readList, tagItems } from '../purge-list.ts';
@@ -35,7 +35,7 @@ const OPTIONS = {
 
 export async function run(args: string[]): Promise<ExitCode> {
   const { values, positionals } = parse(args, OPTIONS, Number.POSITIVE_INFINITY);
-  const timeoutMs = wholeNumber('--timeout', values.timeout, 86_400) * 1000;
+  const timeoutMs = numberArgument('--timeout', values.timeout, 86_400) * 1000;
   const files = [...new Set([...values.file, ...positionals.filter((entry) => entry === '-')])];
   const items = [
     ...positionals.flatMap((entry, index) => (entry === '-' ? [] : readEntry(entry.trim(), `Item ${index + 1}`))),

@@ -1,8 +1,9 @@
 // The settings of the process as a whole. Those of a site are in sites/site.ts.
 import { z } from 'zod';
+import { oneOf, wholeNumber } from '../../parsers.ts';
 import type { Environment } from '../sources/environment.ts';
 import { check } from './check.ts';
-import { addressRange, listenHost, listOf, name, oneOf, secret, text, wholeNumber } from './values.ts';
+import { addressRange, listenHost, listOf, name, secret, text } from './values.ts';
 
 const settings = z.object({
   HOST: listenHost.default('127.0.0.1'),

@@ -1,6 +1,7 @@
-// Schemas for values that arrive as text. No message repeats its input, which may be a secret.
+// The kinds of value that only the sidecar's own settings have. No message repeats its input, which may be a secret.
 import { isIP } from 'node:net';
 import { z } from 'zod';
+import { splitList } from '../../parsers.ts';
 import { normalisePrefix } from '../../purge/urls.ts';
 
 const MIN_SECRET_LENGTH = 16;
@@ -8,24 +9,9 @@ const MAX_SECRET_LENGTH = 1024;
 
 export const text = z.string('must be a single value');
 
-export function wholeNumber(min: number, max: number): z.ZodType<number, string> {
-  const problem = `must be a whole number from ${min} to ${max}, in digits only`;
-  return text
-    .regex(/^\d+$/, problem)
-    .transform(Number)
-    .refine((value) => value >= min && value <= max, problem);
-}
-
-export const flag = z.stringbool({ error: 'must be true or false' });
-
-export function oneOf(values: readonly string[]): z.ZodType<string, string> {
-  return text.toLowerCase().refine((value) => values.includes(value), `must be one of ${values.join(', ')}`);
-}
-
 /** A YAML list, or text divided by commas or spaces. */
 export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
-  const split = (value: unknown): unknown => (typeof value === 'string' ? (value.match(/[^\s,]+/g) ?? []) : value);
-  return z.preprocess(split, z.array(item, 'must be a list'));
+  return z.preprocess(splitList, z.array(item, 'must be a list'));
 }
 
 /** Text that a parser accepts. What the parser throws is the problem. */

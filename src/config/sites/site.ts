@@ -1,5 +1,6 @@
 // One site and its targets, whether they were written in the environment or in the config file.
 import { z } from 'zod';
+import { flag, oneOf, wholeNumber } from '../../parsers.ts';
 import { dryRunTarget } from '../../targets/dry-run.ts';
 import { TARGET_TYPES } from '../../targets/registry.ts';
 import type { TargetDefinition } from '../../targets/target.ts';
@@ -7,7 +8,7 @@ import type { SiteConfig, TargetConfig } from '../config.ts';
 import { ConfigError } from '../error.ts';
 import { check } from '../schema/check.ts';
 import { tagPrefix } from '../schema/tag-prefix.ts';
-import { flag, listOf, name, oneOf, secret, siteAlias, siteUrl, wholeNumber } from '../schema/values.ts';
+import { listOf, name, secret, siteAlias, siteUrl } from '../schema/values.ts';
 import { type Locate, within } from '../sources/locate.ts';
 
 export const DRY_RUN = 'dry-run';
