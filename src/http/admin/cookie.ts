@@ -8,17 +8,16 @@ function nameFor({ protocol }: FastifyRequest): string {
 }
 
 export function readCookie(request: FastifyRequest): string {
-  const start = `${nameFor(request)}=`;
-  const pairs = request.headers.cookie?.split(';').map((pair) => pair.trim());
-  return pairs?.find((pair) => pair.startsWith(start))?.slice(start.length) ?? '';
+  return request.server.parseCookie(request.headers.cookie ?? '')[nameFor(request)] ?? '';
 }
 
 /** Lax, so that a link in an alert opens the dashboard signed in. No GET changes anything. */
-export function writeCookie(reply: FastifyReply, value: string, seconds: number): void {
-  const { request } = reply;
-  const secure = request.protocol === 'https' ? '; Secure' : '';
-  reply.header(
-    'set-cookie',
-    `${nameFor(request)}=${value}; Path=/; Max-Age=${seconds}; HttpOnly; SameSite=Lax${secure}`,
-  );
+export function writeCookie(reply: FastifyReply, value: string, maxAge: number): void {
+  reply.setCookie(nameFor(reply.request), value, {
+    path: '/',
+    maxAge,
+    httpOnly: true,
+    sameSite: 'lax',
+    secure: 'auto',
+  });
 }

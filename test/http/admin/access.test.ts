@@ -35,7 +35,9 @@ describe('a session', () => {
     const cookieOf = async (headers) => (await post('/dashboard/session', headers)).headers.get('set-cookie');
     expect(await cookieOf(bearer())).toMatch(/^purge_sidecar_session=.+; HttpOnly; SameSite=Lax$/);
     const https = { 'x-forwarded-proto': 'https' };
-    expect(await cookieOf({ ...bearer(), ...https })).toMatch(/^__Host-purge_sidecar_session=.+; Path=\/;.+; Secure$/);
+    expect(await cookieOf({ ...bearer(), ...https })).toMatch(
+      /^__Host-purge_sidecar_session=.+; Path=\/;.+; Secure(;|$)/,
+    );
     expect((await post('/api/v1/purge', { ...(await signIn(sidecar.url, https)), ...https })).status).toBe(202);
   });
 
