@@ -1,12 +1,17 @@
-import { Counter, Registry } from 'prom-client';
+import { Counter, collectDefaultMetrics, Registry } from 'prom-client';
 import type { SiteConfig } from '../config/config.ts';
 import type { Dispatcher } from '../dispatcher/dispatcher.ts';
 import { countDispatch } from './dispatch.ts';
-import { watchProcess } from './process.ts';
 import { watchState } from './state.ts';
 
 /** The refusals that mean WordPress cannot deliver. They start at 0, or `increase` would miss the first. */
 const WEBHOOK_REFUSALS = [400, 401, 413, 503];
+/** Gauges with a counter's name, which promtool refuses. Each is the sum of the metric without `_total`. */
+const MISNAMED_DEFAULTS = [
+  'nodejs_active_handles_total',
+  'nodejs_active_requests_total',
+  'nodejs_active_resources_total',
+];
 
 /** Counters are this process's own. Gauges are read from Redis at each scrape, so all sidecars agree on them. */
 export class Metrics {
@@ -33,7 +38,8 @@ export class Metrics {
     for (const status of WEBHOOK_REFUSALS) this.#refusals.inc({ route: '/api/v1/events', status }, 0);
     countDispatch(this.#registry, dispatcher);
     this.#readState = watchState(this.#registry, dispatcher);
-    watchProcess(this.#registry);
+    collectDefaultMetrics({ register: this.#registry });
+    for (const name of MISNAMED_DEFAULTS) this.#registry.removeSingleMetric(name);
   }
 
   countEvents(site: SiteConfig, count: number): void {

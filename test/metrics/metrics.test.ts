@@ -93,6 +93,13 @@ it("passes promtool's lint, and has just the metrics that the docs list", async 
   expect([...listed].map(([, name]) => name).sort()).toEqual([...served].map(([, name]) => name).sort());
 });
 
+it('has the process metrics that the docs name', async () => {
+  const text = await exposition();
+  const named = readFileSync(join(PROJECT_ROOT, 'docs/operations.md'), 'utf8').match(/(?<=`)(process|nodejs)_\w+/g);
+  expect(named).toContain('nodejs_eventloop_lag_p99_seconds');
+  for (const name of named) expect(text).toContain(`# TYPE ${name} `);
+});
+
 it('has alert rules that fire when they should', () => {
   promtool(['check', 'rules', '--lint-fatal', join(SHIPPED, 'alerts.yml')]);
   promtool(['test', 'rules', join(import.meta.dirname, 'alerts.test.yml')]);
