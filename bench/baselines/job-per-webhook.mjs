@@ -10,10 +10,10 @@ const queue = new Queue('events', { connection: new Redis(process.env.REDIS_URL)
 const app = Fastify();
 app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
 app.post('/api/v1/events', async ({ method, url: path, headers, body }, reply) => {
-  const verdict = verify({ method, path, body }, headers, [process.env.WEBHOOK_SECRET], { hashes: nodeHashes });
-  if (!verdict.valid) return reply.code(401).send({ error: verdict.reason });
+  const verification = verify({ method, path, body }, headers, [process.env.WEBHOOK_SECRET], { hashes: nodeHashes });
+  if (!verification.valid) return reply.code(401).send({ error: verification.reason });
   const { events } = JSON.parse(body);
-  await queue.add('events', events, { jobId: `n${verdict.nonce}` });
+  await queue.add('events', events, { jobId: `n${verification.nonce}` });
   return reply.code(202).send({ accepted: events.length });
 });
 await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT) });

@@ -23,7 +23,7 @@ export async function lookUp(context: Context, lane: Lane, batch: StoredBatch, f
   };
 
   const wholeSite = batch.values.includes(siteItem(site).value);
-  const gap = await context.pageIndex.gapSince(site.name, flushedAt);
+  const gap = context.pageIndex.gapSince(await context.pageIndex.state(site.name), flushedAt);
   const canFlush = lane.everything.complete && lane.everything.items.includes(GLOBAL);
   if (canFlush && (gap || wholeSite)) {
     await forward(GLOBAL.queue, [GLOBAL.value]);

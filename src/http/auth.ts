@@ -27,9 +27,9 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
 
   function checkSignature(request: FastifyRequest): void {
     const content = { method: request.method, path: request.url.split('?', 1)[0] ?? '', body: rawBody(request) };
-    const verdict = verify(content, request.headers as Record<string, unknown>, secrets, { hashes: nodeHashes });
-    if (!verdict.valid) throw new Refusal(401, verdict.reason);
-    request.signer = { site: siteOfSecret[verdict.secretIndex] as SiteConfig, nonce: verdict.nonce };
+    const verification = verify(content, request.headers as Record<string, unknown>, secrets, { hashes: nodeHashes });
+    if (!verification.valid) throw new Refusal(401, verification.reason);
+    request.signer = { site: siteOfSecret[verification.secretIndex] as SiteConfig, nonce: verification.nonce };
   }
 
   return {
@@ -38,7 +38,7 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
       setImmediate(() => {
         try {
           checkSignature(request);
-          // Not parseBody: these routes always take a body, and asking for the route's options is slow.
+          // A body stays bytes until its signature holds, so the guard is what parses it. Signed routes always have one.
           request.body = parseJson(rawBody(request));
         } catch (error) {
           return done(error as Error);

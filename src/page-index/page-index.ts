@@ -77,8 +77,7 @@ export class PageIndex {
   }
 
   /** Why an edge that was last emptied at `flushedAt` may hold pages that the index lacks, if it may. */
-  async gapSince(site: string, flushedAt: number): Promise<Gap | undefined> {
-    const { now, gapAt = now, gapReason = 'is new' } = await this.state(site);
+  gapSince({ now, gapAt = now, gapReason = 'is new' }: IndexState, flushedAt: number): Gap | undefined {
     return gapAt >= Math.max(flushedAt, now - this.#limits.ttlMs) ? gapReason : undefined;
   }
 

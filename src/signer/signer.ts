@@ -32,7 +32,7 @@ export interface SigningOptions {
 }
 
 /** `secretIndex` says which of the secrets signed it. The caller still has to refuse a nonce that it has seen. */
-export type Verdict = { valid: true; secretIndex: number; nonce: string } | { valid: false; reason: string };
+export type Verification = { valid: true; secretIndex: number; nonce: string } | { valid: false; reason: string };
 
 function canonical({ method, path, body }: SignedContent, timestamp: string, nonce: string, hashes: Hashes): string {
   return `${method.toUpperCase()}\n${path}\n${timestamp}\n${nonce}\n${hashes.sha256(body)}`;
@@ -53,7 +53,7 @@ export function verify(
   headers: Partial<Record<keyof SignatureHeaders, unknown>>,
   secrets: readonly string[],
   { nowMs = Date.now(), hashes = portableHashes }: { nowMs?: number; hashes?: Hashes } = {},
-): Verdict {
+): Verification {
   const { 'x-timestamp': timestamp, 'x-nonce': nonce, 'x-signature': signature } = headers;
   if (!matches(signature, /^[0-9a-f]{64}$/)) return refuse('X-Signature must be 64 lowercase hex characters');
   if (!matches(timestamp, /^\d{1,12}$/)) return refuse('X-Timestamp must be Unix time in seconds');
@@ -76,7 +76,7 @@ function matches(value: unknown, pattern: RegExp): value is string {
   return typeof value === 'string' && pattern.test(value);
 }
 
-function refuse(reason: string): Verdict {
+function refuse(reason: string): Verification {
   return { valid: false, reason };
 }
 

@@ -6,7 +6,7 @@ import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
-import { blocked, doneWithId, failure, REJECTED, throttled, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, doneWithId, failure, REJECTED, throttled } from './shared/outcomes.ts';
 import { boundedWait } from './shared/retry-after.ts';
 import { type Batch, defineTarget, type RateLimit, type Target } from './target.ts';
 
@@ -118,7 +118,7 @@ function asPrefix(prefix: string): string {
   return path === '/' ? host : host + path.split('/', MAX_PREFIX_SEPARATORS + 1).join('/');
 }
 
-function judge(answer: Answer, { kind }: Batch, tokenMs: number): Verdict {
+function judge(answer: Answer, { kind }: Batch, tokenMs: number): AnswerMeaning {
   const { success, errors, result } = jsonOf(answer);
   const codes: number[] = Array.isArray(errors) ? errors.map((error) => Number(error?.code)) : [];
   if (answer.status === 429 || codes.includes(RATE_LIMITED)) {

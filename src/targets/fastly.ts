@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { sender } from './shared/client.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, flag, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
-import { blocked, doneWithId, edgeTime, failure, REJECTED, throttled, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, doneWithId, edgeTime, failure, REJECTED, throttled } from './shared/outcomes.ts';
 import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { boundedWait } from './shared/retry-after.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
@@ -79,7 +79,7 @@ export const fastly = defineTarget({
   },
 });
 
-function judge(answer: Answer, { kind, items }: Batch): Verdict {
+function judge(answer: Answer, { kind, items }: Batch): AnswerMeaning {
   const body = jsonOf(answer);
   if (answer.status === 200) {
     if (body.status === 'ok') return doneWithId(body.id);

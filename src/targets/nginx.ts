@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { sender } from './shared/client.ts';
 import type { Answer, EdgeRequest } from './shared/http.ts';
 import { method, purgePath } from './shared/options.ts';
-import { blocked, DONE, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, DONE, failure, REJECTED } from './shared/outcomes.ts';
 import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { CHECK_ADDRESS_LIST, SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
@@ -52,7 +52,7 @@ export const nginx = defineTarget({
   },
 });
 
-function judge(answer: Answer, { items }: Batch): Verdict {
+function judge(answer: Answer, { items }: Batch): AnswerMeaning {
   const { status, body } = answer;
   // The fork answers 202 to a purge that it has queued, and 412 for a page that it does not hold.
   if ((status === 200 && PURGED.test(body)) || status === 202) return DONE;

@@ -5,7 +5,7 @@ import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { oneOf, token } from './shared/options.ts';
-import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, doneWithId, failure, REJECTED } from './shared/outcomes.ts';
 import { SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
@@ -45,7 +45,7 @@ export const parapet = defineTarget({
   },
 });
 
-function judge(answer: Answer, { kind }: Batch): Verdict {
+function judge(answer: Answer, { kind }: Batch): AnswerMeaning {
   const { seq } = jsonOf(answer);
   if (answer.status === 200 && typeof seq === 'number') return doneWithId(seq);
   if (answer.status === 400 && /HTTPS server/.test(answer.body)) return blocked('The control plane needs an https URL');

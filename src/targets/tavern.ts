@@ -4,7 +4,7 @@ import { sender, UnsendableItem } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { flag, headerName, oneOf } from './shared/options.ts';
-import { blocked, DONE, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, DONE, failure, REJECTED } from './shared/outcomes.ts';
 import { decodeBytes, splitForRequest } from './shared/paths.ts';
 import { SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
@@ -74,7 +74,7 @@ export const tavern = defineTarget({
   },
 });
 
-function judge(answer: Answer, { kind }: Batch): Verdict {
+function judge(answer: Answer, { kind }: Batch): AnswerMeaning {
   const { status, headers, body } = answer;
   if (headers['x-server'] === 'local-plugin') {
     return blocked("Tavern took the site's host for its own admin API; the site needs a host name of its own");

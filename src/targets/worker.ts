@@ -7,7 +7,7 @@ import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
 import { apiUrl, flag, gapMs, identifier, matching, rate, wholeNumber } from './shared/options.ts';
-import { blocked, doneWithId, failure, REJECTED, type Verdict } from './shared/outcomes.ts';
+import { type AnswerMeaning, blocked, doneWithId, failure, REJECTED } from './shared/outcomes.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
 const PURGE_PATH = '/api/v1/purge';
@@ -65,7 +65,7 @@ export const worker = defineTarget({
   },
 });
 
-function judge(answer: Answer, { attempt, items }: Batch): Verdict {
+function judge(answer: Answer, { attempt, items }: Batch): AnswerMeaning {
   if (answer.status === 202) return doneWithId(jsonOf(answer).purge_id);
   if (answer.status === 409) {
     // Only an earlier attempt can have used this batch's key; a refused nonce says nothing of the purge.

@@ -14,8 +14,8 @@ describe.each([
   it.each(vectors)('matches the vector $name', ({ body, secret, timestamp, nonce, signature }) => {
     const headers = sign(contentOf(body), secret, { timestamp, nonce, hashes });
     expect(headers).toEqual({ 'x-timestamp': timestamp, 'x-nonce': nonce, 'x-signature': signature });
-    const verdict = verify(contentOf(body), headers, ['another', secret], { nowMs: timestamp * 1000, hashes });
-    expect(verdict).toEqual({ valid: true, secretIndex: 1, nonce });
+    const verification = verify(contentOf(body), headers, ['another', secret], { nowMs: timestamp * 1000, hashes });
+    expect(verification).toEqual({ valid: true, secretIndex: 1, nonce });
   });
 });
 

@@ -17,13 +17,13 @@ export async function authenticate(request: Request, env: Env): Promise<{ body: 
 
   const content = { method: request.method, path: new URL(request.url).pathname, body };
   const secrets = env.EDGE_SECRET_PREVIOUS ? [env.EDGE_SECRET, env.EDGE_SECRET_PREVIOUS] : [env.EDGE_SECRET];
-  const verdict = verify(content, Object.fromEntries(request.headers), secrets);
-  if (!verdict.valid) throw new Refusal(401, verdict.reason);
+  const verification = verify(content, Object.fromEntries(request.headers), secrets);
+  if (!verification.valid) throw new Refusal(401, verification.reason);
 
   const inserted = await transact(
     env.DB,
     env.DB.prepare(`DELETE FROM nonces WHERE seen_at < ${NOW} - ${NONCE_KEPT_MS}`),
-    env.DB.prepare(`INSERT OR IGNORE INTO nonces VALUES (?, ${NOW}) RETURNING nonce`).bind(verdict.nonce),
+    env.DB.prepare(`INSERT OR IGNORE INTO nonces VALUES (?, ${NOW}) RETURNING nonce`).bind(verification.nonce),
   );
   return { body, replayed: inserted.length === 0 };
 }

@@ -55,7 +55,7 @@ export async function run(args: string[]): Promise<ExitCode> {
   const waited = values.wait ? await waitForAll(client, tickets, Date.now() + timeoutMs) : undefined;
   if (values.json) printJson({ site, accepted, dry_run, notes, tickets, ...waited });
   if (!waited) return EXIT.ok;
-  say([...waited.warnings.map((warning) => `Warning: ${warning}`), ...waited.problems, verdict(waited)]);
+  say([...waited.warnings.map((warning) => `Warning: ${warning}`), ...waited.problems, closingLine(waited)]);
   return waited.state === 'confirmed' ? EXIT.ok : EXIT.failed;
 }
 
@@ -109,7 +109,7 @@ async function waitForAll(client: Client, tickets: string[], deadline: number): 
   return { ...(last as Waited), warnings: [...warnings] };
 }
 
-function verdict({ state, targets }: Waited): string {
+function closingLine({ state, targets }: Waited): string {
   if (state === 'confirmed') return `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`;
   if (state === 'rejected' || state === 'dry_run') return 'Not confirmed.';
   return 'Not confirmed. The purge is kept, and is sent as soon as it can be.';

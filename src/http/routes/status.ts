@@ -80,10 +80,10 @@ async function describeSite(
   if (!site.reportRenders) return { ...summary, page_index: null };
   const tagless = states.filter(({ lane }) => lane.site === site && !lane.target.batchSizes.tags);
   const flushedAt = Math.min(...tagless.map((state) => state.flushedAt));
-  const gap = tagless.length > 0 && (await pageIndex.gapSince(site.name, flushedAt));
-  const { urls } = await pageIndex.state(site.name);
+  const index = await pageIndex.state(site.name);
+  const gap = tagless.length > 0 ? pageIndex.gapSince(index, flushedAt) : undefined;
   return {
     ...summary,
-    page_index: { urls, warning: gap ? `The page index ${gap}, so it may lack some cached pages.` : null },
+    page_index: { urls: index.urls, warning: gap ? `The page index ${gap}, so it may lack some cached pages.` : null },
   };
 }

@@ -1,6 +1,6 @@
 import type { Batch, Outcome, Target } from '../target.ts';
 import { type Answer, type EdgeRequest, exchange, StaleConnection } from './http.ts';
-import { type Verdict, worstOf } from './outcomes.ts';
+import { type AnswerMeaning, worstOf } from './outcomes.ts';
 
 const MAX_QUOTE_LENGTH = 200;
 
@@ -16,7 +16,7 @@ export interface Protocol {
   resetHint?: string;
   /** `base` is the path of the node's URL, without a final slash. */
   requests(batch: Batch, base: string): EdgeRequest[];
-  judge(answer: Answer, batch: Batch): Verdict;
+  judge(answer: Answer, batch: Batch): AnswerMeaning;
 }
 
 /** Thrown by `requests` for an item that the edge cannot be asked to purge. */
@@ -46,12 +46,12 @@ async function purgeNode(protocol: Protocol, node: URL, batch: Batch, signal: Ab
   return worstOf(outcomes);
 }
 
-function outcomeOf({ hint, ...verdict }: Verdict, answer: Answer, secret?: string): Outcome {
+function outcomeOf({ hint, ...meaning }: AnswerMeaning, answer: Answer, secret?: string): Outcome {
   const isPage = answer.headers['content-type']?.includes('html');
-  const body = isPage || verdict.result === 'done' ? '' : answer.body.trim();
+  const body = isPage || meaning.result === 'done' ? '' : answer.body.trim();
   const said = quote(`${answer.status} ${answer.reason}${body && `: ${body}`}`, secret);
-  if (verdict.result === 'done' && verdict.purgeId) verdict.purgeId = quote(verdict.purgeId, secret);
-  return { ...verdict, status: answer.status, message: hint ? `${hint} (${said})` : said };
+  if (meaning.result === 'done' && meaning.purgeId) meaning.purgeId = quote(meaning.purgeId, secret);
+  return { ...meaning, status: answer.status, message: hint ? `${hint} (${said})` : said };
 }
 
 /** Text from the edge as one short line. The secret goes first, so that cutting the line cannot leave half of it. */

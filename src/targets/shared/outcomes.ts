@@ -3,17 +3,17 @@ import type { Answer } from './http.ts';
 import { parseHttpDate, retryAfterMs } from './retry-after.ts';
 
 /** What an answer means. The client adds the status, and quotes the edge after `hint`. */
-export type Verdict = { hint?: string } & (
+export type AnswerMeaning = { hint?: string } & (
   | { result: 'done'; purgeId?: string; warning?: string }
   | { result: 'throttled'; waitMs?: number }
   | { result: 'retry' | 'blocked' | 'rejected' }
 );
 
-export const DONE: Verdict = { result: 'done' };
-export const REJECTED: Verdict = { result: 'rejected' };
-export const blocked = (hint: string): Verdict => ({ result: 'blocked', hint });
+export const DONE: AnswerMeaning = { result: 'done' };
+export const REJECTED: AnswerMeaning = { result: 'rejected' };
+export const blocked = (hint: string): AnswerMeaning => ({ result: 'blocked', hint });
 
-export function doneWithId(id: unknown): Verdict {
+export function doneWithId(id: unknown): AnswerMeaning {
   return typeof id === 'string' || typeof id === 'number' ? { result: 'done', purgeId: `${id}` } : DONE;
 }
 
@@ -22,12 +22,12 @@ export function edgeTime({ headers }: Answer): number {
   return parseHttpDate(headers.date ?? '') || Date.now();
 }
 
-export function throttled(answer: Answer, otherwiseMs?: number): Verdict {
+export function throttled(answer: Answer, otherwiseMs?: number): AnswerMeaning {
   return { result: 'throttled', waitMs: retryAfterMs(answer.headers['retry-after'], edgeTime(answer)) ?? otherwiseMs };
 }
 
 /** The meaning of any answer that is not a target's own success. `credentials` says what to check on 401 or 403. */
-export function failure(answer: Answer, credentials: string): Verdict {
+export function failure(answer: Answer, credentials: string): AnswerMeaning {
   const { status } = answer;
   if (status === 429) return throttled(answer);
   if (status === 408 || (status >= 500 && status !== 501)) return { result: 'retry' };

@@ -5,7 +5,7 @@ import { sender, UnsendableItem } from './client.ts';
 import { siteHosts } from './hosts.ts';
 import type { Answer, EdgeRequest } from './http.ts';
 import { flag, method } from './options.ts';
-import { blocked, DONE, failure, REJECTED, type Verdict } from './outcomes.ts';
+import { type AnswerMeaning, blocked, DONE, failure, REJECTED } from './outcomes.ts';
 import { CHECK_ADDRESS_LIST, requestFor, SELF_HOSTED_OPTIONS, selfHosted } from './self-hosted.ts';
 
 export const VARNISH_OPTIONS = {
@@ -69,7 +69,7 @@ export function varnishTarget(
   };
 }
 
-function judge(answer: Answer, { kind }: Batch): Verdict {
+function judge(answer: Answer, { kind }: Batch): AnswerMeaning {
   const noRule = blocked(`The VCL has no rule for this purge (${kind}), so it was not done; see deploy/varnish`);
   if (answer.status === 200) return CONFIRMATIONS[kind].test(answer.reason) ? DONE : noRule;
   if (answer.status === 400) {
