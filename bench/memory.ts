@@ -1,5 +1,5 @@
 // Memory of the sidecar and of Redis, while the edge is down and every event names another post.
-import { MAX_PENDING } from '../src/dispatcher/items.ts';
+import { MAX_PENDING } from '../src/dispatcher/lane/items.ts';
 import { postEvents, sendAll, signedWebhook } from './load.ts';
 import { type Figure, megabytes, whole } from './measure.ts';
 import { peakMemory, type Stack, startBaseline, startStack } from './servers.ts';

@@ -1,11 +1,18 @@
 import type { Logger } from 'pino';
 import type { Config } from '../config/config.ts';
-import { loadScript, type Store } from '../redis/store.ts';
+import { loadScript } from '../redis/script.ts';
+import type { Store } from '../redis/store.ts';
 import { type AuditEntry, type AuditRecord, toEntry } from './entry.ts';
 
 const PAGE_SIZE = 500;
-const noticeScript = loadScript(import.meta.url, 'append.lua', 'notice.lua');
-const trimScript = loadScript(import.meta.url, 'trim.lua');
+const noticeScript = loadScript('audit/notice.lua');
+const trimScript = loadScript('audit/trim.lua');
+
+/** An entry as append.lua takes it. */
+export interface AuditAppend {
+  record: string;
+  maxEntries: number;
+}
 
 /** What was purged and why: a Redis stream, bounded in length and age. */
 export class AuditLog {
@@ -20,7 +27,7 @@ export class AuditLog {
   }
 
   /** For append.lua, so that a script can finish a batch and log it in one step. */
-  appendArguments(record: AuditRecord): object {
+  appendArguments(record: AuditRecord): AuditAppend {
     return { record: JSON.stringify(record), maxEntries: this.#limits.maxEntries };
   }
 

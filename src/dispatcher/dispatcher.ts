@@ -5,19 +5,21 @@ import type { Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
 import type { RedisClient } from '../redis/connect.ts';
 import { type Store, TooFewReplicas } from '../redis/store.ts';
-import { carryOver } from './carry-over.ts';
-import type { Context, DispatchEvents } from './context.ts';
-import { History, keepsHistory } from './history.ts';
-import { GLOBAL } from './items.ts';
-import { createLane, type Lane } from './lane.ts';
-import { inspectLane, type LaneState } from './lane-state.ts';
-import { type Receipt, Recorder } from './recorder.ts';
-import { scripts } from './scripts.ts';
-import { Senders } from './senders.ts';
-import type { Submission } from './site-work.ts';
-import { describeEverything, siteItem } from './widening.ts';
+import { type Receipt, Recorder } from './accept/recorder.ts';
+import type { Submission } from './accept/site-work.ts';
+import type { Dependencies, DispatchEvents } from './dependencies.ts';
+import { GLOBAL } from './lane/items.ts';
+import { createLane, type Lane } from './lane/lane.ts';
+import { describeEverything, siteItem } from './lane/widening.ts';
+import { carryOver } from './operate/carry-over.ts';
+import { inspectLane, type LaneState } from './operate/inspect.ts';
+import { markEmptied } from './operate/mark-emptied.ts';
+import { retryFailed } from './operate/retry.ts';
+import { ChangeLog, keepsChangeLog } from './renders/change-log.ts';
+import { indexRenders, type Render } from './renders/renders.ts';
+import { Senders } from './send/senders.ts';
 
-export interface DispatcherParts extends Pick<Context, 'store' | 'audit' | 'pageIndex' | 'log'> {
+export interface DispatcherParts extends Pick<Dependencies, 'store' | 'audit' | 'pageIndex' | 'log'> {
   ownership: Ownership;
   /** On a connection that nothing else uses. */
   ingestStore: Store;
@@ -30,9 +32,9 @@ export interface DispatcherParts extends Pick<Context, 'store' | 'audit' | 'page
 export class Dispatcher {
   readonly events = new EventEmitter<DispatchEvents>();
   readonly lanes: readonly Lane[];
-  readonly history: History;
+  readonly changeLog: ChangeLog;
   readonly #sites: ReadonlyMap<SiteConfig, readonly Lane[]>;
-  readonly #context: Context;
+  readonly #deps: Dependencies;
   readonly #recorder: Recorder;
   readonly #senders: Senders;
   #carriedOver = false;
@@ -40,14 +42,14 @@ export class Dispatcher {
   constructor(config: Config, parts: DispatcherParts) {
     const { store, audit, pageIndex, log, ownership } = parts;
     const { windowMs, edgeTimeoutMs } = config;
-    this.#context = { store, audit, pageIndex, log, events: this.events, windowMs, edgeTimeoutMs };
+    this.#deps = { store, audit, pageIndex, log, events: this.events, windowMs, edgeTimeoutMs };
     this.#sites = new Map(
       config.sites.map((site) => [site, site.targets.map((target) => createLane(store, site, target, ownership))]),
     );
     this.lanes = [...this.#sites.values()].flat();
-    this.history = new History(store, windowMs);
-    this.#senders = new Senders(this.#context, this.lanes, parts.jobConnection);
-    this.#recorder = new Recorder(this.#context, {
+    this.changeLog = new ChangeLog(store, windowMs);
+    this.#senders = new Senders(this.#deps, this.lanes, parts.jobConnection);
+    this.#recorder = new Recorder(this.#deps, {
       store: parts.ingestStore,
       minReplicas: config.redis.minReplicas,
       usedBefore: parts.usedBefore,
@@ -69,10 +71,16 @@ export class Dispatcher {
     return this.#recorder.record(submission);
   }
 
+  /** Fills the page index, and purges again each render that overlapped a change. */
+  async recordRenders(site: SiteConfig, renders: readonly Render[]): Promise<void> {
+    const urls = await indexRenders(this.#deps.pageIndex, this.changeLog, site, renders);
+    if (urls.length > 0) await this.submit({ site, changes: [{ cause: 'slow-render', urls }], repeat: true });
+  }
+
   /** Fails unless a submission could be taken now. */
   async checkReady(): Promise<void> {
     await this.#recorder.record();
-    const { store } = this.#context;
+    const { store } = this.#deps;
     // A write that changes nothing, which a full or read-only Redis refuses all the same.
     await store.use((redis) => redis.set(store.key('nothing'), '', 'XX'));
     await this.#recorder.waitForReplicas();
@@ -93,29 +101,29 @@ export class Dispatcher {
   }
 
   inspect(lane: Lane, dueBy?: number): Promise<LaneState> {
-    return inspectLane(this.#context.store, lane, dueBy);
+    return inspectLane(this.#deps.store, lane, dueBy);
   }
 
   /** A paused target goes on collecting work, within the usual bounds. */
   async setPaused(lane: Lane, paused: boolean): Promise<void> {
     const { key } = lane.rules;
-    await this.#context.store.use((redis) => (paused ? redis.hset(key, 'paused', 1) : redis.hdel(key, 'paused')));
+    await this.#deps.store.use((redis) => (paused ? redis.hset(key, 'paused', 1) : redis.hdel(key, 'paused')));
     if (!paused) this.#senders.wake(lane);
   }
 
   async retry(lane: Lane): Promise<void> {
-    await this.#context.store.run(scripts.retry, { lane: lane.rules });
+    await retryFailed(this.#deps.store, lane);
     this.#senders.wake(lane);
   }
 
   /** Forgets the items that the edge rejected. They stay in the audit log. */
   async dismissRejected(lane: Lane): Promise<void> {
-    await this.#context.store.use((redis) => redis.del(`${lane.rules.key}:rejected`));
+    await this.#deps.store.use((redis) => redis.del(`${lane.rules.key}:rejected`));
   }
 
   /** The operator has emptied the cache by hand, so it holds no page that the page index lacks. */
   async markEmptied(lane: Lane): Promise<void> {
-    await this.#context.store.run(scripts.emptied, { key: lane.rules.key });
+    await markEmptied(this.#deps.store, lane);
   }
 
   /** Once, after a start: new settings may have mended what failed. */
@@ -129,11 +137,11 @@ export class Dispatcher {
     await this.#senders.sweep();
     await this.#recorder.recoverIfLost(() => this.#purgeAfterLoss());
     for (const site of this.#sites.keys()) {
-      if (keepsHistory(site))
-        await this.history.sweep(site, (changes) => this.#submitOwn({ site, changes, repeat: true }));
+      if (keepsChangeLog(site))
+        await this.changeLog.sweep(site, (changes) => this.#submitOwn({ site, changes, repeat: true }));
     }
     // Here and not in `resume`, because a full Redis refuses it until the steps above have made room.
-    if (!this.#carriedOver) await carryOver(this.#context, this.lanes, (submission) => this.#submitOwn(submission));
+    if (!this.#carriedOver) await carryOver(this.#deps, this.lanes, (submission) => this.#submitOwn(submission));
     this.#carriedOver = true;
   }
 
@@ -151,7 +159,7 @@ export class Dispatcher {
   }
 
   async #purgeAfterLoss(): Promise<void> {
-    const { audit, pageIndex } = this.#context;
+    const { audit, pageIndex } = this.#deps;
     for (const site of this.#sites.keys()) {
       const change = { cause: 'data-loss', tags: [siteItem(site).value] };
       if (site.reportRenders) await pageIndex.markGap(site.name, 'was lost');

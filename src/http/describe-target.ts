@@ -1,4 +1,4 @@
-import type { LaneState } from '../dispatcher/lane-state.ts';
+import type { LaneState } from '../dispatcher/operate/inspect.ts';
 import { PURGE_KINDS } from '../purge/purge.ts';
 import type { TargetStatus } from './schemas/status.ts';
 

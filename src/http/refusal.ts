@@ -1,7 +1,7 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { hasZodFastifySchemaValidationErrors } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
-import { ReplayedNonce } from '../dispatcher/recorder.ts';
+import { ReplayedNonce } from '../dispatcher/accept/recorder.ts';
 import { StoreUnavailable } from '../redis/store.ts';
 import { MAX_BODY_BYTES } from './limits.ts';
 

@@ -1,5 +1,5 @@
 // A ticket names a moment in a site's work. Nothing is stored for it, so any sidecar can say how far that work is.
-import type { Receipt } from '../dispatcher/recorder.ts';
+import type { Receipt } from '../dispatcher/accept/recorder.ts';
 import { badField } from './refusal.ts';
 
 export interface Ticket extends Receipt {

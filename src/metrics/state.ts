@@ -1,6 +1,6 @@
 import { Gauge, type Registry } from 'prom-client';
 import type { Dispatcher } from '../dispatcher/dispatcher.ts';
-import { HEALTH, type LaneState } from '../dispatcher/lane-state.ts';
+import { HEALTH, type LaneState } from '../dispatcher/operate/inspect.ts';
 
 /** Returns the function that reads the gauges anew. What cannot be read is left out: a backlog of 0 would be a lie. */
 export function watchState(registry: Registry, dispatcher: Dispatcher): () => Promise<void> {

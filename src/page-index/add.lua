@@ -1,10 +1,15 @@
--- Adds reported pages. Returns the URLs that must be purged because their earlier tags were dropped.
+-- Adds reported pages, and evicts the oldest of those that no longer fit.
+-- Needs redis/prelude.lua: args, now
+-- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, read_page, remove_page, mark_gap
+-- Takes: key (the index's), pages {id, url, tags, changedAt, lowPriority}, gap, maxUrls, maxLowPriority, maxTags
+-- Returns: the URLs that must be purged because their earlier tags were dropped
+
 local overgrown = {}
 
 local function add(page)
   local _, earlier = read_page(page.id)
-  local reported_at = tonumber(redis.call('ZSCORE', args.key .. ':main', page.id))
-    or tonumber(redis.call('ZSCORE', args.key .. ':minor', page.id)) or 0
+  local reported_at = tonumber(redis.call('ZSCORE', NORMAL_KEY, page.id))
+    or tonumber(redis.call('ZSCORE', LOW_PRIORITY_KEY, page.id)) or 0
   local tags, known = {}, {}
   for _, tag in ipairs(earlier) do known[tag] = true end
   for index, tag in ipairs(page.tags) do
@@ -27,13 +32,13 @@ local function add(page)
     end
   end
   redis.call('HSET', args.key .. ':pages', page.id, page.url .. ' ' .. table.concat(tags, ' '))
-  redis.call('ZREM', args.key .. (page.minor and ':main' or ':minor'), page.id)
-  redis.call('ZADD', args.key .. (page.minor and ':minor' or ':main'), now, page.id)
+  redis.call('ZREM', page.lowPriority and NORMAL_KEY or LOW_PRIORITY_KEY, page.id)
+  redis.call('ZADD', page.lowPriority and LOW_PRIORITY_KEY or NORMAL_KEY, now, page.id)
 end
 
-local function evict(list, count)
+local function evict(key, count)
   if count <= 0 then return end
-  for _, id in ipairs(redis.call('ZRANGE', args.key .. list, 0, count - 1)) do remove_page(id) end
+  for _, id in ipairs(redis.call('ZRANGE', key, 0, count - 1)) do remove_page(id) end
   mark_gap('is full')
 end
 
@@ -42,7 +47,8 @@ if redis.call('HSETNX', args.key, 'gapAt', now) == 1 then mark_gap('is new') end
 if args.gap then mark_gap(args.gap) end
 for _, page in ipairs(args.pages) do add(page) end
 
-local main = redis.call('ZCARD', args.key .. ':main')
-evict(':minor', redis.call('ZCARD', args.key .. ':minor') - math.max(math.min(args.maxMinor, args.maxUrls - main), 0))
-evict(':main', main - args.maxUrls)
+local normal = redis.call('ZCARD', NORMAL_KEY)
+local low_priority_room = math.max(math.min(args.maxLowPriority, args.maxUrls - normal), 0)
+evict(LOW_PRIORITY_KEY, redis.call('ZCARD', LOW_PRIORITY_KEY) - low_priority_room)
+evict(NORMAL_KEY, normal - args.maxUrls)
 return cjson.encode(overgrown)

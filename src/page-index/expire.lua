@@ -1,6 +1,11 @@
 -- Drops pages that the edge no longer holds either, a few at a time, and describes what is left.
-for _, list in ipairs({ ':main', ':minor' }) do
-  for _, id in ipairs(redis.call('ZRANGEBYSCORE', args.key .. list, '-inf', now - args.ttlMs, 'LIMIT', 0, 200)) do
+-- Needs redis/prelude.lua: args, now
+-- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, remove_page
+-- Takes: key (the index's), ttlMs
+-- Returns: {now, urls, gapAt, gapReason}
+
+for _, key in ipairs({ NORMAL_KEY, LOW_PRIORITY_KEY }) do
+  for _, id in ipairs(redis.call('ZRANGEBYSCORE', key, '-inf', now - args.ttlMs, 'LIMIT', 0, 200)) do
     remove_page(id)
   end
 end

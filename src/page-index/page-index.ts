@@ -1,17 +1,18 @@
 import { hash } from 'node:crypto';
 import type { Config } from '../config/config.ts';
-import { loadScript, type Store } from '../redis/store.ts';
+import { loadScript } from '../redis/script.ts';
+import type { Store } from '../redis/store.ts';
 
 /** The share of the index open to pages that anyone can invent, so that a flood of them displaces no real page. */
-const MINOR_SHARE = 0.2;
+const LOW_PRIORITY_SHARE = 0.2;
 /** Tags that a page may gather over several renders before it is purged to begin afresh. */
 const MAX_GATHERED_TAGS = 1000;
 const CHUNK = 1000;
 /** Pages for one script, so that a large report does not hold Redis for long. */
 const PAGES_AT_ONCE = 100;
 
-const addScript = loadScript(import.meta.url, 'pages.lua', 'add.lua');
-const expireScript = loadScript(import.meta.url, 'pages.lua', 'expire.lua');
+const addScript = loadScript('page-index/add.lua');
+const expireScript = loadScript('page-index/expire.lua');
 
 /** Completes the sentence "The page index …". */
 export type Gap = 'is new' | 'is full' | 'was lost' | 'missed some renders';
@@ -44,7 +45,7 @@ function spellings(url: string): string[] {
   ];
 }
 
-function isMinor({ url, tags }: ReportedPage): boolean {
+function isLowPriority({ url, tags }: ReportedPage): boolean {
   return url.includes('?') || tags.some((tag) => tag.endsWith('template:404'));
 }
 
@@ -111,10 +112,10 @@ export class PageIndex {
     const { maxUrls } = this.#limits;
     return this.#store.run(addScript, {
       key: this.#key(site),
-      pages: pages.map((page) => ({ ...page, id: idOf(page.url), minor: isMinor(page) })),
+      pages: pages.map((page) => ({ ...page, id: idOf(page.url), lowPriority: isLowPriority(page) })),
       gap,
       maxUrls,
-      maxMinor: Math.ceil(maxUrls * MINOR_SHARE),
+      maxLowPriority: Math.ceil(maxUrls * LOW_PRIORITY_SHARE),
       maxTags: MAX_GATHERED_TAGS,
     });
   }

@@ -1,4 +1,6 @@
--- Begins every script.
+-- What every script begins with. `root` starts this installation's keys, and `args` is the one JSON value it takes.
+-- Gives: root, args, now, call_with, number_at, allow_when_full
+
 local root = KEYS[1]
 local args = cjson.decode(ARGV[1])
 

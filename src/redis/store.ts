@@ -1,18 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { type RedisClient, serverFor } from './connect.ts';
-
-export interface Script {
-  name: string;
-  source: string;
-}
-
-const PRELUDE = new URL('prelude.lua', import.meta.url);
-
-/** Joins Lua files into one script, after prelude.lua. The last file names it. */
-export function loadScript(base: string, ...files: string[]): Script {
-  const parts = [PRELUDE, ...files.map((file) => new URL(file, base))];
-  return { name: `script:${parts.at(-1)}`, source: parts.map((part) => readFileSync(part, 'utf8')).join('\n') };
-}
+import type { Script } from './script.ts';
 
 /** Redis could not do what was asked. Asking again later is the remedy. */
 export class StoreUnavailable extends Error {

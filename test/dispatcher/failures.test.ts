@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { backoffMs, judgeFailure, MAX_REJECTED } from '../../src/dispatcher/verdict.ts';
+import { backoffMs, judgeFailure, MAX_REJECTED } from '../../src/dispatcher/settle/settlement.ts';
 import { DONE, inProcess, names, scriptedTarget, site } from '../support/in-process.ts';
 
 const start = inProcess();
@@ -110,11 +110,11 @@ it('isolates the items that the edge rejects, and sends all others', async () =>
 
 it('never sets aside a broad purge, nor more items than a working edge would refuse', () => {
   const batch = (queue) => ({ queue, values: ['x'], attempts: 1 });
-  const kept = { verdict: 'postpone', failure: { result: 'blocked' } };
+  const kept = { action: 'postpone', failure: { result: 'blocked' } };
   expect(judgeFailure(batch('site'), REFUSED, 0)).toMatchObject(kept);
   expect(judgeFailure(batch('global'), REFUSED, 0)).toMatchObject(kept);
   expect(judgeFailure(batch('tags'), REFUSED, MAX_REJECTED)).toMatchObject(kept);
-  expect(judgeFailure(batch('tags'), REFUSED, MAX_REJECTED - 1)).toMatchObject({ verdict: 'reject' });
+  expect(judgeFailure(batch('tags'), REFUSED, MAX_REJECTED - 1)).toMatchObject({ action: 'reject' });
 });
 
 it('backs off by doubling, with jitter, up to a cap', () => {

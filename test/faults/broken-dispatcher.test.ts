@@ -19,13 +19,13 @@ function brokenCopy(file, right, wrong) {
 it.each([
   {
     bug: 'drops a batch that failed',
-    edit: ['lua/settle.lua', "if args.verdict == 'finish' then", 'if true then args.tookMs = 0'],
+    edit: ['settle/settle.lua', "if settlement.action == 'finish' then", 'if true then settlement.tookMs = 0'],
     found: /lost the purge of post:/,
   },
   {
     bug: 'takes a change made during a request for purged',
     edit: [
-      'lua/settle.lua',
+      'settle/settle.lua',
       "redis.call('HDEL', batches_key, batch.key)",
       "redis.call('HDEL', batches_key, batch.key) call_with('ZREM', lane.key .. ':tags', batch.values)",
     ],
@@ -33,13 +33,13 @@ it.each([
   },
   {
     bug: 'ignores its limits',
-    edit: ['lua/claim.lua', 'return at <= now', 'return not_before <= now'],
+    edit: ['send/claim.lua', 'return at <= now', 'return not_before <= now'],
     settings: { lowLimits: true },
     found: /limited: \d+ requests in a minute/,
   },
   {
     bug: 'is slow to resume',
-    edit: ['drain.js', 'const LEASE_MS = 4000', 'const LEASE_MS = 14000'],
+    edit: ['send/drain.js', 'const LEASE_MS = 4000', 'const LEASE_MS = 14000'],
     settings: { kills: 1 },
     found: /silent for \d+ ms after "kill/,
   },

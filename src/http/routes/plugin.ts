@@ -2,8 +2,8 @@ import type { FastifyRequest } from 'fastify';
 import { validatorCompiler } from 'fastify-type-provider-zod';
 import { EVENT_TYPES } from '../../collector/collect.ts';
 import type { SiteConfig } from '../../config/config.ts';
-import { type Render, recordRenders } from '../../dispatcher/renders.ts';
-import type { Submission } from '../../dispatcher/site-work.ts';
+import type { Submission } from '../../dispatcher/accept/site-work.ts';
+import type { Render } from '../../dispatcher/renders/renders.ts';
 import type { Change } from '../../purge/purge.ts';
 import { InvalidUrl } from '../../purge/urls.ts';
 import type { Guards } from '../auth.ts';
@@ -114,7 +114,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
       );
 
       await accept({ site, changes: [], nonce }, request.body);
-      if (site.reportRenders) await recordRenders(services, site, renders);
+      if (site.reportRenders) await dispatcher.recordRenders(site, renders);
       reply.code(202);
       return answer(site, renders.length, ignored);
     },

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { SiteConfig } from '../../config/config.ts';
-import type { LaneState } from '../../dispatcher/lane-state.ts';
+import type { LaneState } from '../../dispatcher/operate/inspect.ts';
 import type { Guards } from '../auth.ts';
 import { describeTarget } from '../describe-target.ts';
 import { ADMIN, refusals } from '../schemas/common.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Lane } from '../../dispatcher/lane.ts';
+import type { Lane } from '../../dispatcher/lane/lane.ts';
 import type { Guards } from '../auth.ts';
 import { describeTarget } from '../describe-target.ts';
 import { Refusal } from '../refusal.ts';

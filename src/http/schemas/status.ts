@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { HEALTH } from '../../dispatcher/lane-state.ts';
+import { HEALTH } from '../../dispatcher/operate/inspect.ts';
 import { PURGE_KINDS } from '../../purge/purge.ts';
 import { rejectedItem } from './purge.ts';
 

@@ -1,0 +1,203 @@
+import { v4 as uuid } from 'uuid';
+import type { SiteConfig } from '../../config/config.ts';
+import { type Store, StoreUnavailable, TooFewReplicas } from '../../redis/store.ts';
+import type { Dependencies } from '../dependencies.ts';
+import { announceFolds } from '../lane/folds.ts';
+import { REDIS_FORMAT } from '../lane/format.ts';
+import { MAX_PENDING } from '../lane/items.ts';
+import type { Lane } from '../lane/lane.ts';
+import { type Recorded, type Refused, recordGroup } from './record.ts';
+import { SiteWork, type Submission } from './site-work.ts';
+
+/** A group closes at this many items, so that one script never holds Redis for long. */
+const GROUP_ITEMS = 10_000;
+/** Requests that may wait for a group. Past it they are refused, which bounds memory. */
+const MAX_WAITING = 10_000;
+const REPLICA_WAIT_MS = 400;
+
+export class ReplayedNonce extends Error {}
+export class NewerFormat extends StoreUnavailable {}
+
+/** When Redis took a submission, and when its window ends. */
+export interface Receipt {
+  acceptedAt: number;
+  due: number;
+}
+
+export interface RecorderOptions {
+  /** A connection of its own, since waiting for replicas blocks it. */
+  store: Store;
+  minReplicas: number;
+  /** Whether Redis should already hold this installation's data. */
+  usedBefore: boolean;
+  lanesOf(site: SiteConfig): readonly Lane[];
+  wake(lane: Lane): void;
+}
+
+interface Waiter {
+  /** Unset for a check that records nothing. */
+  submission?: Submission;
+  resolve(receipt: Receipt): void;
+  reject(error: Error): void;
+}
+
+/** Writes submissions to Redis. Those that arrive during one write share the next. */
+export class Recorder {
+  readonly #deps: Dependencies;
+  readonly #options: RecorderOptions;
+  readonly #lastWriteKey: string;
+  #waiting: Waiter[] = [];
+  #writing = false;
+  /** A write that timed out may still be applied, so its number is never used again. */
+  #lastWrite = 0;
+  #lastConfirmedWrite = 0;
+  #usedBefore: boolean;
+  #lostAt: string | undefined;
+
+  constructor(deps: Dependencies, options: RecorderOptions) {
+    this.#deps = deps;
+    this.#options = options;
+    // `ledger` is its name in format 1.
+    this.#lastWriteKey = options.store.key('ledger', uuid());
+    this.#usedBefore = options.usedBefore;
+  }
+
+  /** Resolves once Redis holds the work for every target. */
+  record(submission?: Submission): Promise<Receipt> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.length >= MAX_WAITING) throw new StoreUnavailable('Too many requests are waiting for Redis');
+      this.#waiting.push({ submission, resolve, reject });
+      if (this.#writing) return;
+      this.#writing = true;
+      setImmediate(() => this.#writeAll());
+    });
+  }
+
+  /** If Redis has lost work that was accepted, runs `recover` and then clears the mark. */
+  async recoverIfLost(recover: () => Promise<void>): Promise<void> {
+    await this.record();
+    if (!this.#lostAt) return;
+    await recover();
+    const { store } = this.#options;
+    await store.use((redis) => redis.hdel(store.key('state'), 'lostAt'));
+  }
+
+  /** Fails unless enough replicas hold all that was recorded. */
+  async waitForReplicas(): Promise<void> {
+    const { store, minReplicas } = this.#options;
+    if (minReplicas > 0) await store.waitForReplicas(minReplicas, REPLICA_WAIT_MS);
+  }
+
+  async #writeAll(): Promise<void> {
+    while (this.#waiting.length > 0) {
+      const group = this.#takeGroup();
+      try {
+        await this.#write(group);
+      } catch (error) {
+        // Those behind would wait out a timeout of their own, for the same answer.
+        const behind = error instanceof TooFewReplicas ? [] : this.#waiting.splice(0);
+        for (const waiter of [...group.waiters, ...behind]) waiter.reject(error as Error);
+      }
+    }
+    this.#writing = false;
+  }
+
+  #takeGroup(): Group {
+    const group: Group = { waiters: [], nonces: new Set(), sites: new Map() };
+    let items = 0;
+    let taken = 0;
+    for (const waiter of this.#waiting) {
+      const { submission } = waiter;
+      // A nonce that is twice in a group waits for the next, by when Redis has seen it.
+      if (items >= GROUP_ITEMS || (submission?.nonce && group.nonces.has(submission.nonce))) break;
+      taken += 1;
+      group.waiters.push(waiter);
+      if (submission?.nonce) group.nonces.add(submission.nonce);
+      if (!submission?.changes.length) continue;
+      const work = group.sites.get(submission.site) ?? new SiteWork(submission.site);
+      group.sites.set(submission.site, work);
+      items -= work.asked;
+      work.add(submission);
+      items += work.asked;
+    }
+    this.#waiting.splice(0, taken);
+    return group;
+  }
+
+  async #write(group: Group): Promise<void> {
+    const { store, lanesOf } = this.#options;
+    const write = ++this.#lastWrite;
+    const reply = await recordGroup(store, {
+      usedBefore: this.#usedBefore,
+      lastWriteKey: this.#lastWriteKey,
+      write,
+      confirmed: this.#lastConfirmedWrite,
+      windowMs: this.#deps.windowMs,
+      nonces: [...group.nonces],
+      sites: Array.from(group.sites, ([site, work]) => ({
+        key: store.key('site', site.name),
+        changed: work.changeLogMembers(),
+        lanes: lanesOf(site).map((lane) => ({ rules: lane.rules, work: work.forLane(lane) })),
+      })),
+    });
+    if (reply.refusal) return this.#refuse(group, reply);
+
+    this.#usedBefore = true;
+    this.#lostAt = reply.lostAt;
+    const dues = this.#followUp(group, reply);
+    if (group.sites.size > 0) {
+      await this.waitForReplicas();
+      this.#lastConfirmedWrite = write;
+    }
+    for (const { submission, resolve } of group.waiters) {
+      resolve({ acceptedAt: reply.now, due: (submission && dues.get(submission.site)) ?? reply.now });
+    }
+  }
+
+  /** Returns the end of each site's window. */
+  #followUp(group: Group, reply: Recorded): Map<SiteConfig, number> {
+    const dues = new Map<SiteConfig, number>();
+    for (const [site, { asked }] of group.sites) {
+      const { due, lanes } = reply.sites[dues.size] as Recorded['sites'][number];
+      dues.set(site, due);
+      this.#options.lanesOf(site).forEach((lane, index) => {
+        const { added, folds, wake } = lanes[index] as (typeof lanes)[number];
+        this.#deps.events.emit('recorded', { site: site.name, target: lane.name, asked, added });
+        announceFolds(this.#deps, lane, folds);
+        if (wake) this.#options.wake(lane);
+      });
+    }
+    return dues;
+  }
+
+  /** Nothing was written. Fails the requests at fault and puts the others back in line. */
+  #refuse(group: Group, refused: Refused): void {
+    if (refused.refusal === 'format') {
+      throw new NewerFormat(
+        `Redis holds data in format ${refused.format}, and this version reads format ${REDIS_FORMAT}. Upgrade the sidecar.`,
+      );
+    }
+    const faultOf = ({ site, nonce, changes }: Submission): Error | undefined => {
+      if (refused.refusal === 'replayed')
+        return nonce && refused.nonces.includes(nonce) ? new ReplayedNonce() : undefined;
+      const lane = this.#options.lanesOf(site).find(({ rules }) => rules.key === refused.lane);
+      if (!lane || !changes.some((change) => change.global || change[refused.queue]?.length)) return undefined;
+      return new StoreUnavailable(
+        `${lane.id} has ${MAX_PENDING} ${refused.queue} waiting and no broad purge to fold them into`,
+      );
+    };
+    const others: Waiter[] = [];
+    for (const waiter of group.waiters) {
+      const fault = waiter.submission && faultOf(waiter.submission);
+      if (fault) waiter.reject(fault);
+      else others.push(waiter);
+    }
+    this.#waiting = others.concat(this.#waiting);
+  }
+}
+
+interface Group {
+  waiters: Waiter[];
+  nonces: Set<string>;
+  sites: Map<SiteConfig, SiteWork>;
+}

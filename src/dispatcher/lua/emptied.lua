@@ -1,2 +1,0 @@
-redis.call('HSET', args.key, 'flushedAt', now)
-return 'null'
