@@ -83,9 +83,12 @@ describe('one webhook a request', () => {
       '{"zone_id":"0123456789abcdef0123456789abcdef","idempotency_key":"purge-00000000-0000-4000-8000-000000000001",' +
       '"tags":["post:123","term:45"]}';
     const args = ['test-secret-not-for-production', '/api/v1/purge', '1700000000', '000102030405060708090a0b0c0d0e0f'];
-    expect(await site.quietly('return PurgeSidecar\\Delivery\\Sidecar\\SidecarClient::signature(...$args);', [...args, body])).toBe(
-      'b99a80591e447334dc62316748782a851d05b3aaf3699fb04eb012d0af28851d',
-    );
+    expect(
+      await site.quietly('return PurgeSidecar\\Delivery\\Sidecar\\SidecarClient::signature(...$args);', [
+        ...args,
+        body,
+      ]),
+    ).toBe('b99a80591e447334dc62316748782a851d05b3aaf3699fb04eb012d0af28851d');
   });
 });
 
