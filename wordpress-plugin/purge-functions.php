@@ -39,3 +39,9 @@ function purge_sidecar_add_tags($tags): void
 {
     PurgeSidecar\Response\ResponseTagging::addTags((array) $tags);
 }
+
+/** Has the edge keep the current response for at most this many seconds. The shortest limit wins; 0 is not at all. */
+function purge_sidecar_limit_lifetime(int $seconds, string $reason = 'a theme or plugin says so'): void
+{
+    PurgeSidecar\Response\ResponseTagging::limitLifetime($seconds, $reason);
+}

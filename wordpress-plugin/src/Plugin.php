@@ -18,8 +18,10 @@ use PurgeSidecar\Delivery\Outbox\OutboxTable;
 use PurgeSidecar\Delivery\Schedule;
 use PurgeSidecar\Delivery\Sidecar\BatchSender;
 use PurgeSidecar\Delivery\Sidecar\Connection;
+use PurgeSidecar\Delivery\Sidecar\CopyGuard;
 use PurgeSidecar\Delivery\Sidecar\RenderReport;
 use PurgeSidecar\Delivery\Sidecar\SidecarClient;
+use PurgeSidecar\Integrations\Integrations;
 use PurgeSidecar\Response\ResponseTagging;
 use PurgeSidecar\Settings\Settings;
 use PurgeSidecar\Settings\StoredOptions;
@@ -37,7 +39,8 @@ final class Plugin
         $table = new OutboxTable();
         $connection = new Connection($settings);
         $outbox = self::$outbox = new Outbox($table);
-        $sender = new BatchSender(new SidecarClient($settings), $connection);
+        $guard = new CopyGuard($settings, $connection);
+        $sender = new BatchSender(new SidecarClient($settings, $guard), $connection);
         $drainer = new OutboxDrainer($table, $sender, $connection);
         $render = new RenderReport();
         $render->register();
@@ -63,6 +66,7 @@ final class Plugin
             }
         });
 
+        Integrations::register();
         ResponseTagging::register($settings);
         ChangeTracking::register($outbox);
 
@@ -70,7 +74,7 @@ final class Plugin
         if (is_admin() || wp_doing_cron()) {
             add_action('admin_post_purge_sidecar_purge', static fn() => PurgeAction::handle(self::purges()));
             $status = new Status($settings, $connection, $table, $drainer);
-            (new SettingsPage($settings, $status))->register(plugin_basename($file));
+            (new SettingsPage($settings, $status, $guard))->register(plugin_basename($file));
             (new Health($status))->register();
         }
     }

@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Admin;
 
+use PurgeSidecar\Runtime\Process;
+
 /** Tells the owner when changes are not getting through: in Site Health, and in a notice if it lasts. */
 final class Health
 {
@@ -32,7 +34,7 @@ final class Health
         return [
             'test' => 'purge_sidecar',
             'status' => $errors ? 'critical' : ($warnings ? 'recommended' : 'good'),
-            'label' => $errors
+            'label' => $errors || Process::hasPageCache()
                 ? __('The edge cache may be showing old pages', 'purge-sidecar')
                 : __('Changes are reaching the purge sidecar', 'purge-sidecar'),
             'badge' => ['label' => __('Performance', 'purge-sidecar'), 'color' => 'blue'],

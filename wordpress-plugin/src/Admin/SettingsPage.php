@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Admin;
 
 use InvalidArgumentException;
+use PurgeSidecar\Delivery\Sidecar\CopyGuard;
 use PurgeSidecar\Settings\SettingRules;
 use PurgeSidecar\Settings\Settings;
 
@@ -16,6 +17,7 @@ final class SettingsPage
 
     private Settings $settings;
     private Status $status;
+    private CopyGuard $guard;
 
     /** @var array<string, string> What was typed, kept on the page when some of it is refused. */
     private array $typed = [];
@@ -23,10 +25,11 @@ final class SettingsPage
     /** @var string[] */
     private array $refusals = [];
 
-    public function __construct(Settings $settings, Status $status)
+    public function __construct(Settings $settings, Status $status, CopyGuard $guard)
     {
         $this->settings = $settings;
         $this->status = $status;
+        $this->guard = $guard;
     }
 
     public static function link(): string
@@ -61,6 +64,9 @@ final class SettingsPage
         if ($isSave) {
             $this->save(wp_unslash($_POST['settings']));
         }
+        if (isset($_POST['is-live'])) {
+            $this->guard->takeForOriginal();
+        }
         if (!$this->refusals) {
             $this->status->test();
             wp_safe_redirect(add_query_arg('done', $isSave ? 'saved' : 'tested', self::url()));
@@ -81,6 +87,11 @@ final class SettingsPage
         echo '</tbody></table>';
         self::printForm('', __('Test the connection and send the outbox', 'purge-sidecar'), 'secondary');
 
+        if ($this->guard->isCopy()) {
+            $advice = __('If the site has moved here, and this is no copy, say so:', 'purge-sidecar');
+            $fields = '<p>' . esc_html($advice) . '</p><input type="hidden" name="is-live" value="1">';
+            self::printForm($fields, __('This is the live site', 'purge-sidecar'), 'large');
+        }
         printf('<h2>%s</h2>', esc_html__('Settings', 'purge-sidecar'));
         $fields = (new SettingsFields($this->settings, $this->typed))->html();
         self::printForm($fields, __('Save and test', 'purge-sidecar'), 'primary');

@@ -8,6 +8,7 @@ use PurgeSidecar\Delivery\Outbox\OutboxDrainer;
 use PurgeSidecar\Delivery\Outbox\OutboxTable;
 use PurgeSidecar\Delivery\Sidecar\Connection;
 use PurgeSidecar\Delivery\Sidecar\Timeouts;
+use PurgeSidecar\Runtime\Process;
 use PurgeSidecar\Settings\Settings;
 
 /** The state of delivery in the owner's words, for the settings page, Site Health and notices. */
@@ -67,6 +68,7 @@ final class Status
         return array_filter([
             time() - $state['warned_at'] < DAY_IN_SECONDS ? self::ago($state['warned_at']) . ": $state[warning]" : '',
             $isWithholding ? __('The sidecar needs render reports, but they are turned off.', 'purge-sidecar') : '',
+            Process::hasPageCache() ? self::aboutPageCache() : '',
         ]);
     }
 
@@ -91,6 +93,12 @@ final class Status
             __('Reporting renders', 'purge-sidecar') =>
                 $this->connection->wantsRenders() ? __('Yes', 'purge-sidecar') : __('No', 'purge-sidecar'),
         ];
+    }
+
+    private static function aboutPageCache(): string
+    {
+        return __('A plugin caches whole pages inside WordPress (wp-content/advanced-cache.php).', 'purge-sidecar')
+            . ' ' . __('After a purge it can give the edge an old page. Turn its page cache off.', 'purge-sidecar');
     }
 
     private static function ago(int $time): string

@@ -10,6 +10,9 @@ final class CacheKeys
     /** The ledger's name for any entry of a persistent object cache. */
     public const WHOLE_CACHE = 'cache:*';
 
+    /** Begins the keys that this plugin stores. */
+    public const OWN_PREFIX = 'purge_sidecar_';
+
     /** Plugins put entries of their own in the groups for posts, terms, comments and users. */
     private const CORE_GROUPS = '/^(post_parent|counts|timeinfo|calendar|general|sites|site-details|blog-details'
         . '|blog-lookup|blog-id-cache|blog_meta|customize_changeset_post|oembed_cache_post|image_editor|icon_files'
@@ -27,11 +30,12 @@ final class CacheKeys
 
     /**
      * @param mixed $key Null stands for the whole group.
-     * @return ?string An entry as the ledger names it, or null if it is WordPress's.
+     * @return ?string An entry as the ledger names it, or null if it is WordPress's or this plugin's.
      */
     public static function valueName($key, string $group): ?string
     {
         $name = ($group ?: 'default') . ($key === null ? '' : ":$key");
-        return preg_match(self::CORE_ENTRIES, $name) ? null : "cache:$name";
+        $isOwn = strpos((string) $key, self::OWN_PREFIX) === 0;
+        return $isOwn || preg_match(self::CORE_ENTRIES, $name) ? null : "cache:$name";
     }
 }

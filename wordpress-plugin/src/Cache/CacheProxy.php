@@ -12,8 +12,12 @@ final class CacheProxy
     /** The other methods that are watched, and where each takes the group. */
     private const GROUP_ARGUMENT = [
         'flush_group' => 0, 'get_multiple' => 1, 'set_multiple' => 1, 'delete_multiple' => 1, 'delete' => 1,
-        'set' => 2, 'replace' => 2, 'incr' => 2, 'decr' => 2, 'increment' => 2, 'decrement' => 2,
+        'add' => 2, 'add_multiple' => 1, 'set' => 2, 'replace' => 2, 'incr' => 2, 'decr' => 2, 'increment' => 2,
+        'decrement' => 2,
     ];
+
+    /** These take the seconds that an entry lasts after its group. */
+    private const STORES = ['add', 'add_multiple', 'set', 'set_multiple', 'replace'];
 
     /** The prefix keeps these names clear of the real cache's properties. */
     private object $purgeSidecarCache;
@@ -27,6 +31,14 @@ final class CacheProxy
     /** @var callable[] */
     private array $purgeSidecarWriters = [];
 
+    private ?Closure $purgeSidecarIsHidden = null;
+
+    /** @var array<string, bool> By group: whether it is one of WordPress's. */
+    private array $purgeSidecarCoreGroups = [];
+
+    /** @var array<string, true> */
+    private array $purgeSidecarAsked = [];
+
     /**
      * Asks `$listenerFor($group)` once for each group. What it gives is called with the key and the value, or false,
      * after each read but those by which WordPress fills its caches in bulk.
@@ -38,6 +50,16 @@ final class CacheProxy
         $proxy = self::install();
         $proxy->purgeSidecarReaders[] = $listenerFor;
         $proxy->purgeSidecarListeners = [];
+    }
+
+    /**
+     * Has the first read of some entries find nothing. What is then stored can be read as usual.
+     *
+     * @param Closure(string): bool $isHidden Takes the ledger's name for an entry.
+     */
+    public static function hideAtFirst(Closure $isHidden): void
+    {
+        self::install()->purgeSidecarIsHidden = $isHidden;
     }
 
     /** Calls `$listener($name, $method)` after each write of a plugin's, with the ledger's name for what it wrote. */
@@ -68,6 +90,10 @@ final class CacheProxy
      */
     public function get($key, $group = 'default', $force = false, &$found = null)
     {
+        if ($this->purgeSidecarIsHidden && $this->purgeSidecarHides($key, (string) $group)) {
+            $found = false;
+            return false;
+        }
         // Some drop-ins pass on arguments of their own.
         $value = \func_num_args() > 4
             ? $this->purgeSidecarCache->get($key, $group, $force, $found, ...array_slice(func_get_args(), 4))
@@ -92,17 +118,21 @@ final class CacheProxy
         if ($group === null || CacheKeys::isCore($group)) {
             return $result;
         }
-        $keys = $method === 'set_multiple' ? array_keys($args[0]) : (array) $args[0];
+        $keys = in_array($method, ['set_multiple', 'add_multiple'], true) ? array_keys($args[0]) : (array) $args[0];
         foreach ($method === 'flush_group' ? [null] : $keys as $key) {
             $name = CacheKeys::valueName($key, $group);
             if ($name === null) {
                 continue;
             }
+            if ($result && in_array($method, self::STORES, true)) {
+                Expiries::note($key, $group, (int) ($args[self::GROUP_ARGUMENT[$method] + 1] ?? 0));
+            }
             if ($method === 'get_multiple') {
                 foreach ($this->purgeSidecarListenersOf($group) as $listener) {
                     $listener($key, $result[$key] ?? false);
                 }
-            } else {
+            } elseif (strpos($method, 'add') !== 0) {
+                // To add an entry is to fill the cache, which changes nothing.
                 foreach ($this->purgeSidecarWriters as $listener) {
                     $listener($name, $method);
                 }
@@ -130,6 +160,18 @@ final class CacheProxy
     public function __isset(string $name): bool
     {
         return isset($this->purgeSidecarCache->$name);
+    }
+
+    /** @param mixed $key */
+    private function purgeSidecarHides($key, string $group): bool
+    {
+        $isCore = $this->purgeSidecarCoreGroups[$group] ??= CacheKeys::isCore($group);
+        $name = $isCore || !is_scalar($key) ? null : CacheKeys::valueName($key, $group);
+        if ($name === null || isset($this->purgeSidecarAsked[$name]) || !($this->purgeSidecarIsHidden)($name)) {
+            return false;
+        }
+        $this->purgeSidecarAsked[$name] = true;
+        return true;
     }
 
     /** @return Closure[] */

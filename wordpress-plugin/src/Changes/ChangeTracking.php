@@ -19,14 +19,17 @@ final class ChangeTracking
         $pending = new PendingChanges($outbox);
         $caches = new CacheWatcher($pending);
         $statements = new SqlWatcher($pending, $caches);
+        $files = new FileWatcher($pending);
         $caches->register();
         $statements->register();
-        (new FileWatcher($pending))->register();
+        $files->register();
         (new SiteWatcher($pending))->register();
-        add_action('purge_sidecar_flush_changes', static function () use ($statements, $caches, $pending): void {
+        $flush = static function () use ($statements, $caches, $files, $pending): void {
             $statements->noteInserted();
             $caches->noteDeletedTransients();
+            $files->noteWritten();
             $pending->report();
-        });
+        };
+        add_action('purge_sidecar_flush_changes', $flush);
     }
 }

@@ -9,6 +9,7 @@ use PurgeSidecar\Delivery\Outbox\OutboxDrainer;
 use PurgeSidecar\Delivery\Sidecar\Connection;
 use PurgeSidecar\Delivery\Sidecar\RenderReport;
 use PurgeSidecar\Delivery\Sidecar\Timeouts;
+use PurgeSidecar\Ledger\LastChange;
 use PurgeSidecar\Runtime\Process;
 use Throwable;
 
@@ -57,9 +58,10 @@ final class Schedule
     {
         $this->isBulk = $this->isBulk || $isBulk;
         $this->attempt(function (): void {
-            $this->store();
             // A purge ahead of the commit would let the edge refill with the old page.
-            if ($this->hasStored && !Process::isInTransaction()) {
+            $isCommitted = !Process::isInTransaction();
+            $this->store($isCommitted);
+            if ($this->hasStored && $isCommitted) {
                 $this->deliver(wp_doing_cron() ? Timeouts::inBackground() : Timeouts::whileSomeoneWaits());
             }
         });
@@ -86,7 +88,10 @@ final class Schedule
     {
         $this->isFinishPending = false;
         $this->attempt(function (): void {
-            $this->store();
+            $this->store(true);
+            if (!wp_installing()) {
+                $this->connection->noticeUpgrade();
+            }
             $hasRender = $this->render->exists();
             $reports = $hasRender && $this->connection->wantsRenders();
             if (!$this->hasStored && !$reports && !$this->isCheckDue()) {
@@ -102,8 +107,11 @@ final class Schedule
         });
     }
 
-    private function store(): void
+    private function store(bool $isCommitted): void
     {
+        if ($isCommitted && $this->outbox->openFor() !== null) {
+            LastChange::noteWrite();
+        }
         $isBulk = $this->isBulk || (defined('WP_IMPORTING') && WP_IMPORTING);
         $this->hasStored = $this->outbox->store($isBulk) || $this->hasStored;
     }

@@ -24,6 +24,9 @@ final class Ledger
     private const MAX_PROFILES = 1000;
     private const MAX_INTEREST_BYTES = 64 * 1024;
 
+    /** Whether it has been told of anything that it did not know when this request began. */
+    public bool $hasLearnt = false;
+
     private ?string $interests = null;
 
     /** @var array<string, string[]> */
@@ -88,6 +91,7 @@ final class Ledger
         if (!$unknown || self::lists($known, Names::ALL)) {
             return;
         }
+        $this->hasLearnt = true;
         if ($new = array_filter($unknown, fn(string $name): bool => !$this->hasInterest($name))) {
             $full = strlen((string) $this->interests) > self::MAX_INTEREST_BYTES;
             $lines = "\n" . ($full ? Names::ALL : implode("\n", $new)) . "\n";

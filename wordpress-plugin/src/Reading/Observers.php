@@ -11,6 +11,8 @@ use PurgeSidecar\Reading\Content\PostObserver;
 use PurgeSidecar\Reading\Content\PostQueryObserver;
 use PurgeSidecar\Reading\Content\TermObserver;
 use PurgeSidecar\Reading\Content\TermQueryObserver;
+use PurgeSidecar\Reading\Lifetime\ClockObserver;
+use PurgeSidecar\Reading\Lifetime\ExpiryObserver;
 use PurgeSidecar\Reading\Options\DateScriptObserver;
 use PurgeSidecar\Reading\Options\OptionObserver;
 use PurgeSidecar\Reading\Options\WidgetObserver;
@@ -39,5 +41,10 @@ final class Observers
         WidgetObserver::register($recorder, $options);
         CommentObserver::register($recorder);
         MetaObserver::register($recorder);
+
+        add_action('wp_loaded', static function () use ($recorder): void {
+            (new ExpiryObserver($recorder))->register();
+            (new ClockObserver($recorder))->register();
+        }, PHP_INT_MAX);
     }
 }

@@ -23,7 +23,7 @@ final class ReadResolver
     private const OPTION = '/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_)./';
 
     /** Works on the current blog. */
-    public static function resolve(Reads $reads, bool $found): void
+    public static function resolve(Reads $reads, bool $found, Ledger $ledger): void
     {
         self::addTerms($reads);
         self::addComments($reads);
@@ -44,7 +44,7 @@ final class ReadResolver
             }
         }
         self::addCoreTransients($reads);
-        $profile = (new Ledger())->remember(array_keys($reads->values), array_keys($reads->interests));
+        $profile = $ledger->remember(array_keys($reads->values), array_keys($reads->interests));
         $reads->add(Tags::profile($profile));
     }
 

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading;
 
+use PurgeSidecar\Reading\Lifetime\Lifetime;
 use PurgeSidecar\Sql\Database;
 use Throwable;
 
@@ -15,6 +16,8 @@ final class Recorder
 
     /** @var array<string, true> What was read of the network itself, as the main site's ledger names it. */
     public array $networkInterests = [];
+
+    public Lifetime $lifetime;
 
     /** False once a read could not be understood. */
     public bool $complete = true;
@@ -28,6 +31,7 @@ final class Recorder
     public function __construct()
     {
         $this->reads = $this->of(get_current_blog_id());
+        $this->lifetime = new Lifetime();
     }
 
     public function register(): void
@@ -42,10 +46,13 @@ final class Recorder
         return $this->blogs[$blog] ??= new Reads();
     }
 
-    /** For a read whose result WordPress passes through no hook: look at it when the response is complete. */
-    public function defer(callable $record): void
+    /**
+     * For a read whose result WordPress passes through no hook: look at it when the response is complete. That can
+     * happen twice, since a buffer around this plugin's may read more.
+     */
+    public function defer(callable $record, ?int $blog = null): void
     {
-        $blog = get_current_blog_id();
+        $blog ??= get_current_blog_id();
         $this->deferred[] = static fn() => Database::inBlog($blog, $record);
     }
 
@@ -63,7 +70,7 @@ final class Recorder
     public function finish(): array
     {
         Database::aside(function (): void {
-            foreach (array_splice($this->deferred, 0) as $record) {
+            foreach ($this->deferred as $record) {
                 $this->guard($record);
             }
         });

@@ -9,7 +9,7 @@ use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Runtime\Request;
 use PurgeSidecar\Settings\Settings;
 
-/** Tags each cacheable response with what it read. */
+/** Labels each cacheable response with what it read, and with whether and how long it may be kept. */
 final class ResponseTagging
 {
     private static ?Recorder $recorder = null;
@@ -22,7 +22,9 @@ final class ResponseTagging
         }
         $recorder = self::$recorder = new Recorder();
         Observers::register($recorder);
-        (new HeldResponse($settings, $recorder))->register();
+        $sharing = new Sharing();
+        $sharing->register();
+        (new HeldResponse(new Labels($settings, $recorder, $sharing), $recorder))->register();
 
         // WordPress answers 304 for a feed until some post is saved, so an edge that asks would keep its old copy.
         add_filter('request', [self::class, 'ignoreFeedValidators']);
@@ -35,6 +37,13 @@ final class ResponseTagging
             if ($tag !== '') {
                 self::$recorder->reads->add([(string) $tag]);
             }
+        }
+    }
+
+    public static function limitLifetime(int $seconds, string $reason): void
+    {
+        if (self::$recorder) {
+            self::$recorder->lifetime->limit($seconds, $reason);
         }
     }
 

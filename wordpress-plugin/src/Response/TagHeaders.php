@@ -14,6 +14,7 @@ final class TagHeaders
 
     private int $maxTags;
     private int $maxBytes;
+    private ?int $room = null;
     private string $prefix;
 
     /** @var array<string, array{string, string}> Header → its separator, and what stands at both ends. */
@@ -27,10 +28,7 @@ final class TagHeaders
         if ($settings->sendsIdsInvolved()) {
             $this->formats['X-Ids-Involved'] = ['#', '#'];
         }
-        // nginx has one 4 KB buffer for all of a response's headers, so the others count too. If they alone
-        // exceed the budget, the server evidently has more room.
-        $others = strlen(implode("\r\n", headers_list())) + self::RESERVED_BYTES;
-        $this->maxBytes = $settings->maxHeaderBytes() - ($others < $settings->maxHeaderBytes() ? $others : 0);
+        $this->maxBytes = $settings->maxHeaderBytes();
     }
 
     public function maxTags(): int
@@ -44,7 +42,7 @@ final class TagHeaders
      */
     public function roomFor(array $tags): int
     {
-        [$left, $perTag] = [$this->maxBytes, 0];
+        [$left, $perTag] = [$this->room ??= $this->bytesLeft(), 0];
         foreach ($this->formats as $name => [$separator, $end]) {
             $left -= strlen("$name: $end$end\r\n");
             $perTag += strlen($this->prefix . $separator);
@@ -68,5 +66,13 @@ final class TagHeaders
             header("$name: $end" . implode($separator, $tags) . $end);
         }
         return $tags;
+    }
+
+    /** nginx has one 4 KB buffer for all headers. If the others alone exceed the budget, there must be more. */
+    private function bytesLeft(): int
+    {
+        $others = preg_grep('/^(' . implode('|', array_keys($this->formats)) . '):/', headers_list(), PREG_GREP_INVERT);
+        $taken = strlen(implode("\r\n", $others)) + self::RESERVED_BYTES;
+        return $taken < $this->maxBytes ? $this->maxBytes - $taken : $this->maxBytes;
     }
 }

@@ -41,6 +41,14 @@ final class Process
         return $isOpen;
     }
 
+    /** Whether a plugin keeps whole pages inside WordPress, and serves them before this one loads. */
+    public static function hasPageCache(): bool
+    {
+        $dropIn = WP_CONTENT_DIR . '/advanced-cache.php';
+        // Some plugins leave an empty file behind.
+        return defined('WP_CACHE') && WP_CACHE && is_file($dropIn) && filesize($dropIn) > 0;
+    }
+
     /** Without the trace, whose arguments could include the secret. */
     public static function log(Throwable $error): void
     {

@@ -12,6 +12,8 @@ final class Statement
     /** For a pattern between `~` with the `s` flag. */
     public const COMMENT = '/\*.*?\*/|(?:--\s|#)[^\n]*';
 
+    private const READ = '~^(?:[\s(]|' . self::COMMENT . ')*+(?:SELECT|WITH)\b~is';
+
     private const STRING = '\'(?:[^\'\\\\]++|\\\\.|\'\')*+\'|"(?:[^"\\\\]++|\\\\.|"")*+"';
     private const STRING_OR_COMMENT = '~(' . self::STRING . ')|' . self::COMMENT . '~s';
 
@@ -43,6 +45,11 @@ final class Statement
             throw new RuntimeException('The statement cannot be read.');
         }
         $this->shape = trim((string) preg_replace('/\s+/', ' ', str_replace('`', '', $shape)), ' ;');
+    }
+
+    public static function isRead(string $statement): bool
+    {
+        return preg_match(self::READ, $statement) === 1;
     }
 
     /** A part of the shape, as SQL again. */

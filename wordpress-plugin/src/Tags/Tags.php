@@ -10,6 +10,9 @@ namespace PurgeSidecar\Tags;
  */
 final class Tags
 {
+    /** Raise this when a tag changes its meaning, or cached pages may be wrong. The upgrade then purges the site. */
+    public const VERSION = 2;
+
     /** On every cacheable response. */
     public const SITE = 'site';
 

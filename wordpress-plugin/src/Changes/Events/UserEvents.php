@@ -4,9 +4,9 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Events;
 
-use PurgeSidecar\Changes\Journal\Bookkeeping;
 use PurgeSidecar\Changes\Journal\Journal;
 use PurgeSidecar\Changes\Journal\Rows;
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Sql\Database;
 
 /** Events for users. A network's blogs share them, so each blog gets its own. */

@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Events;
 
-use PurgeSidecar\Changes\Journal\Bookkeeping;
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Ledger;
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Tags\Tags;

@@ -7,8 +7,9 @@ namespace PurgeSidecar\Changes\Watchers;
 use Closure;
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Cache\CacheProxy;
-use PurgeSidecar\Changes\Journal\Bookkeeping;
+use PurgeSidecar\Cache\Expiries;
 use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Runtime\Caller;
 
@@ -46,8 +47,12 @@ final class CacheWatcher
         // Without a persistent cache, transients are rows of the options table, and are seen there.
         if (wp_using_ext_object_cache()) {
             $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted' : 'set';
-            add_action("{$set}_transient", fn($name) => $this->note("_transient_$name"));
-            add_action("{$set}_site_transient", fn($name) => $this->note("_site_transient_$name"));
+            foreach (['transient' => 'transient', 'site_transient' => 'site-transient'] as $kind => $group) {
+                add_action("{$set}_$kind", function ($name, $value = null, $seconds = 0) use ($kind, $group): void {
+                    Expiries::note((string) $name, $group, (int) $seconds);
+                    $this->note("_{$kind}_$name");
+                }, 10, 3);
+            }
         }
         // Otherwise not before the first write: a cache plugin's screens and commands need to find their own class.
         if (!in_array($_SERVER['REQUEST_METHOD'] ?? 'GET', ['GET', 'HEAD'], true)) {

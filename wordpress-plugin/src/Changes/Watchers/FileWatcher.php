@@ -5,14 +5,18 @@ declare(strict_types=1);
 namespace PurgeSidecar\Changes\Watchers;
 
 use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Sql\Database;
 
-/** Notes the URLs of an attachment's files before they are replaced or deleted. Files carry no tags. */
+/**
+ * Notes the URLs of an attachment's files, which carry no tags: those that it had before they were replaced or
+ * deleted, and those that it has afterwards, for which the edge may hold a 404.
+ */
 final class FileWatcher
 {
     private PendingChanges $pending;
 
-    /** The upload in progress, whose metadata is saved again for each size, and whose files no cache has seen. */
-    private int $uploading = 0;
+    /** @var array<int, array<int, true>> Blog → the attachments whose files have been written since the last report. */
+    private array $written = [];
 
     public function __construct(PendingChanges $pending)
     {
@@ -21,17 +25,33 @@ final class FileWatcher
 
     public function register(): void
     {
-        add_action('add_attachment', function ($id): void {
-            $this->uploading = (int) $id;
-        });
+        add_action('add_attachment', fn($id) => $this->beforeWrite((int) $id));
         add_action('delete_attachment', fn($id) => $this->note((int) $id));
         foreach (['update_attached_file', 'wp_update_attachment_metadata'] as $filter) {
             add_filter($filter, function ($value, $id = 0) {
-                if ((int) $id !== $this->uploading) {
-                    $this->note((int) $id);
-                }
+                $this->beforeWrite((int) $id);
                 return $value;
             }, 10, 2);
+        }
+    }
+
+    /** Call this before changes are reported. */
+    public function noteWritten(): void
+    {
+        [$written, $this->written] = [$this->written, []];
+        foreach ($written as $blog => $ids) {
+            foreach (array_keys($ids) as $id) {
+                Database::inBlog($blog, fn() => $this->note($id));
+            }
+        }
+    }
+
+    private function beforeWrite(int $id): void
+    {
+        // An upload saves its metadata again for each size.
+        if (!isset($this->written[get_current_blog_id()][$id])) {
+            $this->written[get_current_blog_id()][$id] = true;
+            $this->note($id);
         }
     }
 

@@ -4,8 +4,8 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Watchers;
 
-use PurgeSidecar\Changes\Journal\Bookkeeping;
 use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Ledger\Bookkeeping;
 
 /** Notes changes to code and to the network, which any page may show. */
 final class SiteWatcher

@@ -4,9 +4,9 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Watchers;
 
-use PurgeSidecar\Changes\Journal\Bookkeeping;
 use PurgeSidecar\Changes\Journal\Rows;
 use PurgeSidecar\Changes\Pending\PendingChanges;
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Sql\WriteStatement;

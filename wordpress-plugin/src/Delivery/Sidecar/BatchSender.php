@@ -4,6 +4,8 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Delivery\Sidecar;
 
+use PurgeSidecar\Ledger\LastChange;
+
 /** Gets a batch accepted in some form: as it is, in parts, or as the broad purge that covers it. */
 final class BatchSender
 {
@@ -22,6 +24,9 @@ final class BatchSender
     /** False means that the batch must be kept. The connection then says why. */
     public function send(Batch $batch, int $timeout): bool
     {
+        if ($batch->items && !$batch->isAboutRenders()) {
+            LastChange::noteReport();
+        }
         try {
             $refusal = $this->offer($batch, $timeout);
             if ($refusal) {

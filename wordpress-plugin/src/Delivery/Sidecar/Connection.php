@@ -6,6 +6,7 @@ namespace PurgeSidecar\Delivery\Sidecar;
 
 use PurgeSidecar\Settings\Settings;
 use PurgeSidecar\Settings\StoredOptions;
+use PurgeSidecar\Tags\Tags;
 
 /**
  * What is known of the sidecar, and when to try it next. It lives in an autoloaded option, so a request learns without
@@ -33,6 +34,8 @@ final class Connection
         'owes_site_purge' => false,
         'warning' => '',
         'warned_at' => 0,
+        'tags_version' => 1,
+        'original' => null,
     ];
 
     private Settings $settings;
@@ -120,6 +123,22 @@ final class Connection
     public function oweSitePurge(bool $isOwed): void
     {
         $this->update(['owes_site_purge' => $isOwed]);
+    }
+
+    /** Files can be replaced without WordPress knowing, as by git or Composer, so every request looks. */
+    public function noticeUpgrade(): void
+    {
+        if ($this->state()['tags_version'] !== Tags::VERSION) {
+            $hasRunBefore = StoredOptions::get(self::OPTION) !== [];
+            $purge = $hasRunBefore ? ['owes_site_purge' => true, 'check_at' => 0] : [];
+            $this->update(['tags_version' => Tags::VERSION] + $purge);
+        }
+    }
+
+    /** @param ?array<string, mixed> $original As CopyGuard describes the site that these settings belong to. */
+    public function rememberOriginal(?array $original): void
+    {
+        $this->update(['original' => $original]);
     }
 
     /** Something that the owner should hear of, though delivery goes on. */

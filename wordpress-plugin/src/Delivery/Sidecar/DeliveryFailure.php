@@ -15,11 +15,15 @@ final class DeliveryFailure extends RuntimeException
     /** Whether the attempt took long enough for someone to notice. */
     public bool $wasSlow = false;
 
+    /** Whether it was never sent, because this site is a copy. */
+    public bool $isHeldBack = false;
+
     public int $retryAfter = 0;
 
     /** Whether it lasts until someone changes a setting. */
     public function needsOwner(): bool
     {
-        return $this->getCode() >= 200 && $this->getCode() < 500 && !in_array($this->getCode(), [408, 409, 429], true);
+        $status = $this->getCode();
+        return $this->isHeldBack || ($status >= 200 && $status < 500 && !in_array($status, [408, 409, 429], true));
     }
 }

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Delivery\Sidecar;
 
+use PurgeSidecar\Runtime\Process;
 use PurgeSidecar\Settings\Settings;
 use WP_Error;
 
@@ -14,10 +15,12 @@ final class SidecarClient
     private const MAX_ANSWER_BYTES = 2 * 1024 * 1024;
 
     private Settings $settings;
+    private CopyGuard $guard;
 
-    public function __construct(Settings $settings)
+    public function __construct(Settings $settings, CopyGuard $guard)
     {
         $this->settings = $settings;
+        $this->guard = $guard;
     }
 
     public static function signature(string $secret, string $path, string $time, string $nonce, string $body): string
@@ -34,6 +37,7 @@ final class SidecarClient
         if (!$this->settings->isComplete()) {
             throw new DeliveryFailure(__('The plugin was not set up at the last try.', 'purge-sidecar'));
         }
+        $this->refuseForCopy($batch);
         $path = $batch->kind === Batch::RENDERS ? '/api/v1/renders' : '/api/v1/events';
         $body = $this->body($batch);
         [$time, $nonce, $started] = [(string) time(), bin2hex(random_bytes(16)), microtime(true)];
@@ -63,13 +67,31 @@ final class SidecarClient
         throw $failure;
     }
 
+    /** @throws DeliveryFailure */
+    private function refuseForCopy(Batch $batch): void
+    {
+        if ($this->guard->isCopy()) {
+            $failure = new DeliveryFailure(
+                __('This site is a copy of another, such as a staging site, and has its settings.', 'purge-sidecar')
+                . ' ' . __('Its changes are held back, so that they do not purge the live site.', 'purge-sidecar')
+            );
+            $failure->isHeldBack = true;
+            throw $failure;
+        }
+        if (!$batch->isAboutRenders()) {
+            $this->guard->takeForOriginal();
+        }
+    }
+
     private function body(Batch $batch): string
     {
         $list = $batch->kind === Batch::RENDERS
             ? '"renders":[' . implode(',', array_map([RenderReport::class, 'withAge'], $batch->items)) . ']'
             : '"events":[' . implode(',', $batch->items) . ']';
         $flag = [Batch::BULK => ',"bulk":true', Batch::MISSED => ',"renders_missed":true'][$batch->kind] ?? '';
-        return '{' . $list . ',"prefix":' . Batch::encode($this->settings->tagPrefix()) . $flag . '}';
+        $facts = ',"prefix":' . Batch::encode($this->settings->tagPrefix())
+            . ',"page_cache":' . Batch::encode(Process::hasPageCache());
+        return '{' . $list . $facts . $flag . '}';
     }
 
     private static function explainError(WP_Error $error): string

@@ -8,6 +8,7 @@ use Closure;
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Cache\CacheProxy;
 use PurgeSidecar\Cache\WatchedCache;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Content\PostObserver;
 use PurgeSidecar\Reading\Content\TermObserver;
 use PurgeSidecar\Reading\Recorder;
@@ -46,6 +47,7 @@ final class CacheObserver
             $GLOBALS['wp_object_cache'] = new WatchedCache($GLOBALS['wp_object_cache'], $listenerFor);
         } else {
             CacheProxy::onRead($listenerFor);
+            CacheProxy::hideAtFirst(static fn(string $name): bool => Rules::current()->isRecomputed($name));
         }
         $this->recorder->defer(fn() => $this->checkThatReadsAreSeen());
     }

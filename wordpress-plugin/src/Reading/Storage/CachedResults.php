@@ -6,6 +6,7 @@ namespace PurgeSidecar\Reading\Storage;
 
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Content\PostObserver;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Runtime\Caller;
@@ -94,7 +95,8 @@ final class CachedResults
     public function pluginValue($key, string $group): void
     {
         // A cache that lasts one request was filled by this one, in plain view.
-        if (wp_using_ext_object_cache() && ($name = CacheKeys::valueName($key, $group))) {
+        $name = wp_using_ext_object_cache() ? CacheKeys::valueName($key, $group) : null;
+        if ($name && !Rules::current()->isRecomputed($name)) {
             $this->recorder->reads->values += [$name => true, CacheKeys::valueName(null, $group) => true];
             $this->dependOnWholeCache();
         }

@@ -14,8 +14,6 @@ use WP_User;
 /** Records user queries, and all SQL that no other observer accounts for. */
 final class SqlObserver
 {
-    private const READ = '~^(?:[\s(]|' . Statement::COMMENT . ')*+(?:SELECT|WITH)\b~is';
-
     private const DATABASE = [
         'wpdb::query' => true, 'wpdb::get_results' => true, 'wpdb::get_row' => true, 'wpdb::get_col' => true,
         'wpdb::get_var' => true,
@@ -69,7 +67,7 @@ final class SqlObserver
     public function sent($statement)
     {
         $text = (string) $statement;
-        if (Database::$busy || !\preg_match(self::READ, $text)) {
+        if (Database::$busy || !Statement::isRead($text)) {
             return $statement;
         }
         $caller = Caller::beyond($this->databaseMethods, 4);

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Changes\Journal;
+namespace PurgeSidecar\Ledger;
 
 /** The writes that purge nothing, whoever has read what they change. */
 final class Bookkeeping
