@@ -103,9 +103,10 @@ describe('files', () => {
     expect(purgedBy(await eventsOf('wp_delete_attachment(302, true);')).urls).toEqual(urls('302', '302-150x150'));
   });
 
-  it('are not purged as they are uploaded', async () => {
-    const code = `wp_update_attachment_metadata(wp_insert_attachment([], 'up.png'), ['file' => 'up.png']);`;
-    expect(purgedBy(await eventsOf(code)).urls).toEqual([]);
+  it('are purged as they are uploaded, since the edge may hold a 404 for them', async () => {
+    const code = `wp_update_attachment_metadata(wp_insert_attachment([], 'up.png'),
+      ['file' => 'up.png', 'sizes' => [['file' => 'up-150x150.png']]]);`;
+    expect(purgedBy(await eventsOf(code)).urls).toEqual(urls('up', 'up-150x150'));
   });
 });
 

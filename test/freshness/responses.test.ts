@@ -109,10 +109,10 @@ describe('the edge lifetime', () => {
     ['/', {}, 'max-age=0, s-maxage=600'],
     ['/nothing-here/', {}, 'max-age=0, s-maxage=600'],
     ['/?header=Cache-Control:max-age=5', {}, 'max-age=5, s-maxage=600'],
-    ['/?header=Cache-Control:private', {}, 'private'],
+    ['/?header=Cache-Control:private', {}, 'private, no-store'],
     ['/?header=Cache-Control:s-maxage=5', {}, 's-maxage=5'],
-    ['/?header=Set-Cookie:a=b', {}, null],
-    ['/', { cookie: 'wp-postpass_1=x' }, null],
+    ['/?header=Set-Cookie:a=b', {}, 'private, no-store'],
+    ['/', { cookie: 'wp-postpass_1=x' }, 'private, no-store'],
   ])('of %s with %j is %s', async (path, headers, expected) => {
     site.wp.define({ PURGE_SIDECAR_EDGE_TTL: 600 });
     expect((await site.wp.request(path, { headers })).headers.get('cache-control')).toBe(expected);
