@@ -36,6 +36,7 @@ test.each([
   { cookie: 'comment_author_email_0a1b=ann' },
   { cookie: 'comment.author 0a1b=ann' },
   { cookie: 'PHPSESSID=ann' },
+  { cookie: 'a=1, PHPSESSID=ann' },
   { cookie: 'Members_Area=ann' },
   { authorization: 'Basic YW5u' },
   { 'x-http-method-override': 'HEAD' },
@@ -68,6 +69,9 @@ test.each([
   [{ headers: { 'cache-control': 'max-age=60', age: '60' } }, 'no lifetime'],
   [{ headers: { 'cache-control': '', expires: '0' } }, 'no lifetime'],
   [{ headers: { 'cache-control': '' } }, 'no lifetime'],
+  [{ headers: { 'cloudflare-cdn-cache-control': 'max-age=60', 'surrogate-control': 'no-store' } }, 'no-store'],
+  [{ headers: { 'surrogate-control': 'max-age=60, no-store-remote' } }, 'no-store-remote'],
+  [{ headers: { 'cdn-cache-control': 'max-age=0' } }, 'no lifetime'],
   [{ headers: { vary: 'accept, *' } }, 'vary'],
   [{ status: 500 }, 'status'],
   [{ status: 403 }, 'status'],
@@ -89,6 +93,12 @@ test.each([
   [{ 'cache-control': 'max-age=1500', age: '500' }, 1000],
   [{ 'cache-control': '', date: 'Tue, 01 Dec 2026 00:00:00 GMT', expires: 'Tue, 01 Dec 2026 00:16:40 GMT' }, 1000],
   [{ 'cache-control': 'max-age=31536000' }, 30 * 86_400],
+  [{ 'cloudflare-cdn-cache-control': 'max-age=1000', 'cdn-cache-control': 'max-age=10' }, 1000],
+  [{ 'cdn-cache-control': 'max-age=1000', 'surrogate-control': 'max-age=5000' }, 1000],
+  [{ 'surrogate-control': 'max-age=1000', 'cache-control': 'no-cache' }, 1000],
+  [{ 'surrogate-control': 'content="ESI/1.0"', 'cache-control': 's-maxage=1000' }, 1000],
+  [{ 'cdn-cache-control': 'max-age=1000', 'cache-control': 'max-age=0, must-revalidate' }, 1000],
+  [{ 'cdn-cache-control': 'max-age=5000', 'cache-control': 's-maxage=1000, must-revalidate' }, 1000],
 ])('%j lasts %i seconds in both tiers', async (headers, seconds) => {
   origin.answer = () => ({ headers });
   await paris.get('/');

@@ -3,8 +3,8 @@ import { toTag } from '../../../src/purge/tags.ts';
 import { portableHashes } from '../../../src/signer/signer.ts';
 import { ageSeconds, lifetimeSeconds, varyNames } from './response-rules.ts';
 
-/** Begins every key, so that a Worker never meets an entry of another format. */
-const FORMAT = 'v1';
+/** Begins every key, so that a Worker never meets an entry of another format. One of `v1` may be a personal page. */
+const FORMAT = 'v2';
 const LENGTH_BYTES = 4;
 const NOT_STORED = /^(age|connection|content-encoding|content-length|keep-alive|transfer-encoding)$/;
 
@@ -28,7 +28,7 @@ export interface Entry {
   body: ReadableStream;
 }
 
-/** A digest, since a URL can be longer than an R2 key and a varying header can be a cookie. */
+/** A digest, since a URL can be longer than an R2 key and a varying header can be of any length. */
 export function keyOf(request: Request, vary: readonly string[] = []): string {
   const identity = JSON.stringify([request.url, ...vary.map((name) => [name, request.headers.get(name)])]);
   return `${FORMAT}/${portableHashes.sha256(new TextEncoder().encode(identity))}`;

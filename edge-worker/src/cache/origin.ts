@@ -10,6 +10,13 @@ export function fetchOrigin(request: Request): Promise<Response> {
   return fetch(request, { headers, redirect: 'manual', cache: 'no-store' });
 }
 
+/** A page that others may be served is looked up and rendered without this visitor's cookies. */
+export function withoutCookies(request: Request): Request {
+  const headers = new Headers(request.headers);
+  headers.delete('cookie');
+  return new Request(request, { headers });
+}
+
 /** The request for the whole response, which can fill the cache whatever this visitor already has. */
 export function unconditional(request: Request): Request {
   const headers = new Headers(request.headers);

@@ -4,7 +4,7 @@ import { catchUp, recordTime } from '../record/snapshot.ts';
 import { report } from '../report.ts';
 import { type Head, headOf } from './entry.ts';
 import { isCurrent, lookUp } from './lookup.ts';
-import { fetchOrigin, unconditional } from './origin.ts';
+import { fetchOrigin, unconditional, withoutCookies } from './origin.ts';
 import { conditional, labelled, toResponse } from './reply.ts';
 import { reasonToBypass } from './request-rules.ts';
 import { reasonNotToStore } from './response-rules.ts';
@@ -19,7 +19,7 @@ export async function servePage(request: Request, env: Env, context: ExecutionCo
       reasonToBypass(request, env.BYPASS_COOKIES) ??
       ((await knowsPurges(env, context)) ? undefined : 'no purge record');
     if (bypass) return labelled(await fetchOrigin(request), 'MISS', `bypassed: ${bypass}`);
-    return conditional(request, await throughCache(request, env, context));
+    return conditional(request, await throughCache(withoutCookies(request), env, context));
   } catch (error) {
     report('The origin did not answer')(error);
     const headers = { 'cache-control': 'no-store' };
