@@ -12,15 +12,30 @@ sub vcl_recv {
         call handle_purge;
     }
 
-    if (req.method != "GET" && req.method != "HEAD" ||
-        req.http.Authorization ||
-        req.http.X-HTTP-Method-Override ||
-        req.url ~ "^[^?]*(/wp-admin/|(?<!/index)\.php)" ||
-        # Add any other cookie that changes what a page shows.
-        req.http.Cookie ~ "wordpress_logged_in_|wp-postpass_|comment_author_|woocommerce_|wp_woocommerce_session_") {
+    call bypass_if_personal;
+    # A page that others will be served is rendered without this visitor's cookies.
+    unset req.http.Cookie;
+}
+
+sub bypass_if_personal {
+    if (req.method != "GET" && req.method != "HEAD") {
         return (pass);
     }
-    unset req.http.Cookie;
+    if (req.http.Authorization || req.http.X-WP-Nonce || req.http.Cart-Token || req.http.X-HTTP-Method-Override) {
+        return (pass);
+    }
+    if (req.url ~ "^[^?]*/wp-admin([/?]|$)" ||
+        req.url ~ "^[^?]*(?<!/index)\.php" ||
+        # WooCommerce's cart and checkout in its Store API.
+        req.url ~ "(?i)(^[^?]*|[?&]rest_route=)(/|%2F)wc(/|%2F)store(/|%2F)(v\d+(/|%2F))?(cart|checkout)\b") {
+        return (pass);
+    }
+    # Beginnings of names. Add any other cookie that changes what a page shows.
+    std.collect(req.http.Cookie, "; ");
+    if (req.http.Cookie ~ "(?i)(^|;)\s*(?!wordpress_test_cookie=)(wordpress_|wp-postpass_|comment_author_|PHPSESSID)" ||
+        req.http.Cookie ~ "(?i)(^|;)\s*(wp_woocommerce_session_|woocommerce_|edd_items_in_cart)") {
+        return (pass);
+    }
 }
 
 sub handle_purge {
@@ -98,8 +113,21 @@ sub vcl_backend_response {
             set beresp.ttl = 0s;
         }
     }
-    # How long after a soft purge the old page may be served while the new one is fetched.
-    set beresp.grace = 10m;
+
+    # The built-in VCL knows no header for CDNs, and overlooks Cache-Control when there is a Surrogate-Control.
+    if (beresp.http.Cache-Control ~ "(?i)private|no-store|no-cache" ||
+        beresp.http.Surrogate-Control ~ "(?i)private|no-store|no-cache" ||
+        beresp.http.CDN-Cache-Control ~ "(?i)private|no-store|no-cache" ||
+        beresp.http.Cloudflare-CDN-Cache-Control ~ "(?i)private|no-store|no-cache") {
+        set beresp.ttl = 0s;
+    }
+
+    # How long after a soft purge, or its lifetime, the old page may be served while the new one is fetched.
+    if (beresp.http.Cache-Control ~ "(?i)(must|proxy)-revalidate") {
+        set beresp.grace = 0s;
+    } else {
+        set beresp.grace = 10m;
+    }
 }
 
 sub vcl_deliver {
