@@ -2,7 +2,8 @@
 -- Needs redis/prelude.lua: root, args, now, call_with, number_at
 -- Needs dispatcher/lane/lane.lua: WAKING, is_paused
 -- Needs dispatcher/lane/enqueue.lua: scored, enqueue, fold_excess
--- Takes: a GroupWrite of record.ts, with `format` and `maxRemembered`, the most that a change log holds
+-- Needs dispatcher/lane/young-changes.lua: note_change
+-- Takes: a GroupWrite of record.ts, with `format`, `minAgeMs` and `maxRemembered`, the most that a change log holds
 -- Returns: {now, sites, lostAt}, or a refusal (format, replayed or full), in which case nothing is recorded
 
 local state_key = root .. 'state'
@@ -71,6 +72,7 @@ local function record_site(site)
     redis.call('HSET', site.key, 'windowEnd', due)
   end
   local serial = redis.call('HINCRBY', site.key, 'serial', 1)
+  note_change(site.key, serial, args.minAgeMs)
   if #site.changed > 0 then remember_changes(site) end
 
   local lanes = {}

@@ -4,6 +4,7 @@ import type { Fold } from '../lane/folds.ts';
 import { REDIS_FORMAT } from '../lane/format.ts';
 import { MAX_PENDING } from '../lane/items.ts';
 import type { LaneRules } from '../lane/lane.ts';
+import { minAgeMs } from '../lane/min-age.ts';
 import type { Work } from '../lane/work.ts';
 
 const script = loadScript('dispatcher/accept/record.lua');
@@ -36,5 +37,10 @@ export type Refused =
   | { refusal: 'full'; lane: string; queue: 'urls' | 'prefixes' };
 
 export function recordGroup(store: Store, group: GroupWrite): Promise<Recorded | Refused> {
-  return store.run(script, { ...group, format: REDIS_FORMAT, maxRemembered: MAX_PENDING });
+  return store.run(script, {
+    ...group,
+    format: REDIS_FORMAT,
+    minAgeMs: minAgeMs(group.windowMs),
+    maxRemembered: MAX_PENDING,
+  });
 }

@@ -21,7 +21,7 @@ export interface StoredBatch {
   metadata: string[];
   /** The end of the earliest window that it has work from. */
   due: number;
-  /** It was cut after every change up to this serial number. */
+  /** Every change up to this serial number was old enough to purge when it was cut. */
   serial: number;
   /** Upstream targets had confirmed every window that ended before this. */
   upstreamWatermark: number;

@@ -1,9 +1,10 @@
 -- Takes or renews a lane's lease, and gives its holder the next batch that may be sent or the time to wait.
 -- Needs redis/prelude.lua: root, args, now, call_with, number_at, allow_when_full
 -- Needs dispatcher/lane/batches.lua: read_batches, save_batch
--- Needs dispatcher/lane/lane.lua: NEVER, WAKING, priority_key, parse_metadata, metadata_of, first_in, watermark,
---   is_paused, remove_items
+-- Needs dispatcher/lane/lane.lua: NEVER, WAKING, metadata_key, priority_key, parse_metadata, metadata_of, first_in,
+--   watermark, is_paused, remove_items
 -- Needs dispatcher/lane/quota.lua: allowed_at, spend
+-- Needs dispatcher/lane/young-changes.lua: old_enough, window_ready_at
 -- Takes: the ClaimTerms of claim.ts, format, lane, limits, order (the queues to try), batchKey (for a new batch)
 -- Returns: {next = 'send', batch, flushedAt}, {next = 'wait', waitMs, behindUpstream} or {next = 'stop'}
 
@@ -36,26 +37,35 @@ local function pick(key, size, ready_by)
   return values
 end
 
-local function cut(queue, ready_by, upstream_watermark)
+local function keep_pending(key, value, due)
+  redis.call('ZADD', key, due, value)
+  redis.call('ZADD', priority_key(key), 'XX', 'GT', due, value)
+end
+
+local function cut(queue, ready_by, ready_serial, upstream_watermark)
   local key = lane.key .. ':' .. queue
   local values = pick(key, lane.queues[queue].size, ready_by)
   local metadata = metadata_of(key, values)
   local due, finished = NEVER, {}
   for index, score in ipairs(call_with('ZMSCORE', key, values)) do
     due = math.min(due, tonumber(score))
-    -- An item with a later change that an upstream target has yet to confirm must go out again after it.
-    local _, _, last_due = parse_metadata(metadata[index])
-    if last_due < upstream_watermark then
-      finished[#finished + 1] = values[index]
+    local _, serial, last_due = parse_metadata(metadata[index])
+    if last_due >= upstream_watermark then
+      -- It has a later change that an upstream target has yet to confirm, and must go out again after that.
+      keep_pending(key, values[index], upstream_watermark)
+    elseif last_due > ready_by and serial > ready_serial then
+      -- Its last change is too young, so it goes out again with that change's window.
+      keep_pending(key, values[index], last_due)
+      -- Its age and causes begin anew, or an item that never stops changing would seem ever more overdue.
+      redis.call('HSET', metadata_key(key), values[index], string.format('%d %d %d changed-again', now, serial, last_due))
     else
-      redis.call('ZADD', key, upstream_watermark, values[index])
-      redis.call('ZADD', priority_key(key), 'XX', 'GT', upstream_watermark, values[index])
+      finished[#finished + 1] = values[index]
     end
   end
   remove_items(key, finished)
   return {
     key = args.batchKey, queue = queue, values = values, metadata = metadata, due = due,
-    upstreamWatermark = upstream_watermark, serial = number_at(lane.siteKey, 'serial'),
+    upstreamWatermark = upstream_watermark, serial = ready_serial,
     cutAt = now, attempts = 0, notBefore = 0,
   }
 end
@@ -92,7 +102,8 @@ redis.call('SET', lease_key, args.holder, 'PX', args.leaseMs)
 -- Only windows that ended before this may be sent, since the targets that go first have confirmed them.
 local upstream_watermark = NEVER
 for _, upstream in ipairs(lane.upstream) do upstream_watermark = math.min(upstream_watermark, watermark(upstream)) end
-local ready_by = math.min(now, upstream_watermark - 1)
+local aged = old_enough(lane.siteKey, args.minAgeMs)
+local ready_by = math.min(aged.due, upstream_watermark - 1)
 local edge_free_at = math.max(number_at(lane.key, 'nextSendAt'), tonumber(redis.call('GET', lane.holdKey)) or 0)
 local batches = read_batches(lane.key)
 table.sort(batches, function(a, b) return a.notBefore < b.notBefore end)
@@ -117,7 +128,9 @@ for _, queue in ipairs(args.order) do
   local due = first_in(key)
   if due < upstream_watermark and may_cut(queue, waiting) then
     local items = math.min(lane.queues[queue].size, redis.call('ZCOUNT', key, '-inf', math.max(due, ready_by)))
-    if is_time(queue, items, due) then return begin(cut(queue, ready_by, upstream_watermark)) end
+    if is_time(queue, items, window_ready_at(lane.siteKey, due, args.minAgeMs)) then
+      return begin(cut(queue, ready_by, aged.serial, upstream_watermark))
+    end
   end
 end
 return cjson.encode({ next = 'wait', waitMs = wake_at - now, behindUpstream = upstream_watermark <= now })

@@ -18,6 +18,8 @@ export interface ClaimTerms {
   /** How many batches this holder has been given. */
   turn: number;
   leaseMs: number;
+  /** How old a change must be for a batch to count as its purge. */
+  minAgeMs: number;
   /** The request will begin within this time, or not at all. */
   sendWithinMs: number;
   /** And it will have ended within this. */

@@ -3,6 +3,7 @@ import { v4 as uuid } from 'uuid';
 import { StoreUnavailable } from '../../redis/store.ts';
 import type { Dependencies } from '../dependencies.ts';
 import type { Lane } from '../lane/lane.ts';
+import { minAgeMs } from '../lane/min-age.ts';
 import { type Attempt, concludeAttempt } from '../settle/conclude.ts';
 import { attemptBatch } from './attempt.ts';
 import { claimBatch } from './claim.ts';
@@ -46,6 +47,7 @@ export async function drain(deps: Dependencies, lane: Lane, signals: DrainSignal
         holder,
         turn,
         leaseMs: LEASE_MS,
+        minAgeMs: minAgeMs(windowMs),
         sendWithinMs: CLAIM_GOOD_FOR_MS,
         sendMs: CLAIM_GOOD_FOR_MS + edgeTimeoutMs,
       });

@@ -1,4 +1,4 @@
--- Removes pending items that a confirmed broad purge covered, unless they changed again after it was cut.
+-- Removes pending items that a confirmed broad purge covered, unless they changed just before its cut, or since.
 -- Needs redis/prelude.lua: args, call_with
 -- Needs dispatcher/lane/lane.lua: metadata_key, parse_metadata, remove_items
 -- Takes: key (the lane's), queue, values, and the broad purge's batchKey, serial and upstreamWatermark

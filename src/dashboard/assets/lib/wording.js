@@ -62,6 +62,7 @@ const CAUSES = new Map([
   ['folded', 'a folded backlog'],
   ['widened', 'widened for this edge'],
   ['data-loss', 'Redis losing data'],
+  ['changed-again', 'a change just before the last purge'],
   ['second-purge', 'the second purge'],
   ['slow-render', 'a slow render'],
 ]);
