@@ -104,6 +104,13 @@ export class Dispatcher {
     return inspectLane(this.#deps.store, lane, dueBy);
   }
 
+  /** Whether the site's WordPress has a page cache of its own, as its plugin last said. Null if it never has. */
+  async hasPageCache(site: SiteConfig): Promise<boolean | null> {
+    const { store } = this.#deps;
+    const said = await store.use((redis) => redis.hget(store.key('site', site.name), 'pageCache'));
+    return said === null ? null : said === 'true';
+  }
+
   /** A paused target goes on collecting work, within the usual bounds. */
   async setPaused(lane: Lane, paused: boolean): Promise<void> {
     const { key } = lane.rules;

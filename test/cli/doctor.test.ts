@@ -37,6 +37,25 @@ test('a sound set-up passes, having purged nothing that a page has', async () =>
   expect((await command('doctor')).stdout).toMatch(/^ok +edge +default\/worker confirmed/m);
 });
 
+test("WordPress's own page cache, for as long as the plugin reports one", async () => {
+  const { sidecar } = await startWithEdge();
+  const report = (body: object) => sidecar.signed('/api/v1/events', { events: [], ...body });
+  const reported = async () => (await sidecar.status()).sites[0].page_cache;
+  expect(await reported()).toBeNull();
+
+  await report({ page_cache: true });
+  await report({ events: [{ type: 'post', id: 1 }] });
+  expect(await doctor(sidecar.env)).toMatchObject({
+    status: 0,
+    warnings: [like(/^page-cache: .*advanced-cache\.php/)],
+  });
+  expect(await reported()).toBe(true);
+
+  await report({ page_cache: false, events: [{ type: 'post', id: 1 }] });
+  expect(await reported()).toBe(false);
+  expect((await doctor(sidecar.env)).warnings).toEqual([]);
+});
+
 test('a bad setting, and servers that are down', async () => {
   expect(await doctor({ PORT: 'x', LOG_LEVEL: 'x' })).toMatchObject({
     status: 1,
@@ -89,6 +108,7 @@ test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
     '/post/': { 'surrogate-key': 'site post:1', link: '</?p=1>; rel=shortlink' },
     '/untagged/': { 'cache-control': 'max-age=600', link: '</?p=2>; rel=shortlink' },
     '/cookie/': { 'surrogate-key': 'site', 'set-cookie': 'a=b' },
+    '/cart/': { 'surrogate-key': 'site', 'cache-control': 'private, no-store', 'x-cache-reason': 'It has a session' },
   };
   const varnish = await startVarnish({
     backendPort: await serve(({ url }, response) => response.writeHead(200, pages[url]).end()),
@@ -107,11 +127,13 @@ test('a page in Varnish: hit, purge, miss, or the reason why not', async () => {
     await Promise.all([
       failures(hard, '/untagged/'),
       failures(hard, '/cookie/'),
+      failures(hard, '/cart/'),
       failures(elsewhere.sidecar, '/post/'),
     ]),
   ).toEqual([
     ['page: It is still a hit after a confirmed purge by the tag post:2'],
     ['page: It is never a hit: it sets a cookie'],
+    ['page: It is never a hit: it has Cache-Control: private, no-store. WordPress says: "It has a session"'],
     ['page: It is still a hit after a confirmed purge by its URL'],
   ]);
 });

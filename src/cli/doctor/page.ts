@@ -12,6 +12,7 @@ import { knowsTags, purgeAndWait, type Session } from './purge.ts';
 
 const WARMING_REQUESTS = 6;
 const POLL_MS = 300;
+const REASON_FIX = 'Look that reason up in docs/caching.md, or give another page.';
 
 export interface Page {
   url: string;
@@ -79,7 +80,10 @@ async function warm(url: string): Promise<Reply> {
 }
 
 function whyNoHit({ status, headers }: Reply): Finding {
-  const never = (why: string, fix: string): Finding => fail('page', `It is never a hit: ${why}`, fix);
+  const reason = headers['x-cache-reason'];
+  // Beside the cause and not in its place, since the plugin also gives a reason when it only shortens a page's life.
+  const quote = reason ? `. WordPress says: "${reason}"` : '';
+  const never = (why: string, fix: string): Finding => fail('page', `It is never a hit: ${why}${quote}`, fix);
   if (headers.location) return fail('page', `It redirects to ${headers.location}`, 'Give that URL.');
   if (status !== 200) return fail('page', `It answers ${status}`, 'Give the URL of a public page.');
   if (headers['set-cookie'])
@@ -87,13 +91,16 @@ function whyNoHit({ status, headers }: Reply): Finding {
   if (/private|no-store|no-cache/i.test(headers['cache-control'] ?? '')) {
     return never(
       `it has Cache-Control: ${headers['cache-control']}`,
-      'Find what sends that header, or give another page.',
+      reason ? REASON_FIX : 'Find what sends that header, or give another page.',
     );
   }
   if (isHit(headers) === undefined) {
     return never('no header says that a cache is in front', 'Give the public URL, and have the cache send X-Cache.');
   }
-  return never('the cache does not keep it', 'Activate the plugin, and have the cache keep HTML (docs/edges.md).');
+  return never(
+    'the cache does not keep it',
+    reason ? REASON_FIX : 'Activate the plugin, and have the cache keep HTML (docs/edges.md).',
+  );
 }
 
 /** A tag that few other pages carry. Most caches hide the tags, but not the short link, which names the post. */

@@ -1,6 +1,6 @@
 // A site's credentials, tried for real: WordPress's on the sidecar, and the sidecar's on each edge.
 import type { SiteConfig } from '../../config/config.ts';
-import type { TargetStatus } from '../../http/schemas/status.ts';
+import type { StatusAnswer, TargetStatus } from '../../http/schemas/status.ts';
 import { sign } from '../../signer/signer.ts';
 import { request } from '../request.ts';
 import { clockOf } from './clock.ts';
@@ -13,6 +13,7 @@ const PROBE = 'purge-sidecar-doctor';
 
 export async function* checkSite(session: Session, site: SiteConfig): AsyncGenerator<Finding> {
   yield await checkWebhook(session, site);
+  yield* checkPageCache(session, site);
 
   for (const { name, signedUrl } of site.targets) {
     const reply = signedUrl && (await request(`${signedUrl}/api/v1/purge`).catch(() => undefined));
@@ -38,6 +39,16 @@ async function checkWebhook({ client }: Session, site: SiteConfig): Promise<Find
     'webhook',
     message,
     'The sidecar runs with other settings than these. Restart it, or run this with its settings.',
+  );
+}
+
+async function* checkPageCache({ client }: Session, site: SiteConfig): AsyncGenerator<Finding> {
+  const { sites } = await client.call<StatusAnswer>('/api/v1/status');
+  if (!sites.find(({ name }) => name === site.name)?.page_cache) return;
+  yield warn(
+    'page-cache',
+    `The WordPress of site ${site.name} has a page cache of its own (advanced-cache.php), which refills the edge with old pages after a purge`,
+    'Turn off page caching in the plugin that made wp-content/advanced-cache.php, or set WP_CACHE to false in wp-config.php. Then run purge --everything.',
   );
 }
 

@@ -101,6 +101,7 @@ if #args.nonces > 0 then
   call_with('SADD', root .. 'nonces:' .. period, args.nonces)
   redis.call('PEXPIREAT', root .. 'nonces:' .. period, (period + 3) * NONCE_PERIOD)
 end
+for site_key, present in pairs(args.pageCaches) do redis.call('HSET', site_key, 'pageCache', tostring(present)) end
 local sites = {}
 if #args.sites > 0 then redis.call('SET', args.lastWriteKey, math.max(args.write, last_write), 'EX', LAST_WRITE_TTL) end
 for index, site in ipairs(args.sites) do sites[index] = record_site(site) end

@@ -20,6 +20,8 @@ export interface GroupWrite {
   confirmed: number;
   windowMs: number;
   nonces: string[];
+  /** By a site's key: whether its WordPress has a page cache of its own. */
+  pageCaches: Record<string, boolean>;
   /** `changed` is for the site's change log. */
   sites: { key: string; changed: string[]; lanes: { rules: LaneRules; work: Work[] }[] }[];
 }

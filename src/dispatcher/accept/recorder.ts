@@ -103,7 +103,7 @@ export class Recorder {
   }
 
   #takeGroup(): Group {
-    const group: Group = { waiters: [], nonces: new Set(), sites: new Map() };
+    const group: Group = { waiters: [], nonces: new Set(), pageCaches: {}, sites: new Map() };
     let items = 0;
     let taken = 0;
     for (const waiter of this.#waiting) {
@@ -113,6 +113,9 @@ export class Recorder {
       taken += 1;
       group.waiters.push(waiter);
       if (submission?.nonce) group.nonces.add(submission.nonce);
+      if (submission?.hasPageCache !== undefined) {
+        group.pageCaches[this.#options.store.key('site', submission.site.name)] = submission.hasPageCache;
+      }
       if (!submission?.changes.length) continue;
       const work = group.sites.get(submission.site) ?? new SiteWork(submission.site);
       group.sites.set(submission.site, work);
@@ -134,6 +137,7 @@ export class Recorder {
       confirmed: this.#lastConfirmedWrite,
       windowMs: this.#deps.windowMs,
       nonces: [...group.nonces],
+      pageCaches: group.pageCaches,
       sites: Array.from(group.sites, ([site, work]) => ({
         key: store.key('site', site.name),
         changed: work.changeLogMembers(),
@@ -199,5 +203,6 @@ export class Recorder {
 interface Group {
   waiters: Waiter[];
   nonces: Set<string>;
+  pageCaches: Record<string, boolean>;
   sites: Map<SiteConfig, SiteWork>;
 }

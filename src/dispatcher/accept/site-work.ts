@@ -17,6 +17,8 @@ export interface Submission {
   bulk?: boolean;
   /** A precaution against slow renders and not a change, so it sets off no further precautions. */
   repeat?: boolean;
+  /** Whether WordPress has a page cache of its own, if the sender says. */
+  hasPageCache?: boolean;
 }
 
 interface Wanted {

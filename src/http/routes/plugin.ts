@@ -74,7 +74,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
     serializerCompiler: () => JSON.stringify,
     preValidation: guards.signed,
     async handler(request, reply) {
-      const { events, bulk } = request.body;
+      const { events, bulk, page_cache: hasPageCache } = request.body;
       const { site, nonce } = senderOf(request, request.body);
       const ignored: Ignored = [];
       const changes = events.map((event, index): Change => {
@@ -91,7 +91,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
       });
 
       if (site.reportRenders) await Promise.all(changes.map((change) => addSpellings(pageIndex, site, change)));
-      await accept({ site, changes, nonce, bulk: bulk || events.length > BULK_ABOVE }, request.body);
+      await accept({ site, changes, nonce, hasPageCache, bulk: bulk || events.length > BULK_ABOVE }, request.body);
       metrics.countEvents(site, events.length);
       reply.code(202);
       return answer(site, events.length, ignored);

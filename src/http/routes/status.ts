@@ -72,11 +72,16 @@ async function warningsSince({ audit }: Services, { site, acceptedAt }: Ticket):
 }
 
 async function describeSite(
-  { pageIndex }: Services,
+  { dispatcher, pageIndex }: Services,
   site: SiteConfig,
   states: LaneState[],
 ): Promise<StatusAnswer['sites'][number]> {
-  const summary = { name: site.name, url: site.url ?? null, tag_prefix: site.tagPrefix };
+  const summary = {
+    name: site.name,
+    url: site.url ?? null,
+    tag_prefix: site.tagPrefix,
+    page_cache: await dispatcher.hasPageCache(site),
+  };
   if (!site.reportRenders) return { ...summary, page_index: null };
   const tagless = states.filter(({ lane }) => lane.site === site && !lane.target.batchSizes.tags);
   const flushedAt = Math.min(...tagless.map((state) => state.flushedAt));

@@ -15,6 +15,7 @@ const eventsOf = <Event extends z.ZodType>(event: Event) =>
   sender.extend({
     events: listOf(event, MAX_EVENTS),
     bulk: z.boolean().optional().describe("Import-like work, which an editor's purges overtake"),
+    page_cache: z.boolean().optional().describe('Whether WordPress has a page cache of its own'),
   });
 
 /** Any event with a type is taken; those of a known type are then checked one by one. */

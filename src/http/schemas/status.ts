@@ -36,6 +36,7 @@ export const statusAnswer = z.object({
       name: z.string(),
       url: z.string().nullable(),
       tag_prefix: z.string(),
+      page_cache: z.boolean().nullable().describe('Whether WordPress has a page cache of its own; null until it says'),
       page_index: z
         .object({ urls: z.int(), warning: z.string().nullable() })
         .nullable()
