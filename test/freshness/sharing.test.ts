@@ -1,5 +1,5 @@
 // Which responses are kept out of every shared cache.
-import { writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { BYPASS } from '../../src/purge/bypass.ts';
@@ -10,7 +10,7 @@ const site = useSite({
   muPlugins: {
     quirks: `
       $quirk = $_GET['quirk'] ?? '';
-      $quirk === 'mobile-at-boot' && wp_is_mobile();
+      add_action('plugins_loaded', fn() => $quirk === 'mobile-at-boot' && wp_is_mobile());
       $quirk === 'enclosed' && ob_start(fn($html) => $html . get_option('asset_host'));
       $quirk === 'enclosed-constant' && ob_start(fn($html) => define('DONOTCACHEPAGE', true) ? $html : '');
       add_action('wp_head', fn() => $quirk === 'flush' && flush());
@@ -105,8 +105,11 @@ it('purges a page for an option that only an enclosing buffer reads', async () =
 describe('a render', () => {
   async function cacheControlAround(query: string, write: string) {
     const rendering = cacheControl(`/?quirk=pause&${query}`);
-    await expect.poll(() => site.quietly(`return @unlink(ABSPATH . 'paused');`)).toBe(true);
-    await site.wp.php(write);
+    const paused = join(site.wp.root, 'paused');
+    await expect.poll(() => existsSync(paused)).toBe(true);
+    rmSync(paused);
+    // Not through the web server, whose one busy worker may have accepted this request too.
+    await site.wp.cli(write).exited;
     writeFileSync(join(site.wp.root, 'resume'), '');
     return rendering;
   }
@@ -116,7 +119,7 @@ describe('a render', () => {
   });
 
   it('that overlaps an edit is not kept, and the next one is', async () => {
-    expect(await cacheControlAround('', `wp_update_post(['ID' => 1, 'post_title' => 'New']);`)).toBe(
+    expect(await cacheControlAround('reads=blogname', `wp_update_post(['ID' => 1, 'post_title' => 'New']);`)).toBe(
       'private, no-store',
     );
     expect(await cacheControl('/')).toBe('max-age=0, s-maxage=600');
@@ -128,6 +131,6 @@ describe('a render', () => {
   });
 
   it('that overlaps only a write that no page shows is kept', async () => {
-    expect(await cacheControlAround('', `update_option('unread', 1);`)).toBe('max-age=0, s-maxage=600');
+    expect(await cacheControlAround('reads=blogname', `update_option('unread', 1);`)).toBe('max-age=0, s-maxage=600');
   });
 });

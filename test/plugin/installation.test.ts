@@ -50,7 +50,7 @@ describe('a site', () => {
   test.each([
     ['only its database', { DB_NAME: 'copy' }],
     ['only its address', { WP_HOME: 'http://other.test' }],
-    ['only its environment type', { WP_ENVIRONMENT_TYPE: 'development' }],
+    ['only its environment type', { WP_ENVIRONMENT_TYPE: 'staging' }],
   ])('goes on purging after a change of %s', async (_what, constants) => {
     await copyDatabase();
     site.wp.define(constants);

@@ -52,7 +52,7 @@ final class Sharing
     private static function reasonInRequest(): ?string
     {
         $cookies = array_diff(array_keys($_COOKIE), self::HARMLESS_COOKIES);
-        if (preg_grep('/^(' . implode('|', self::COOKIES) . ')/', $cookies)) {
+        if (preg_grep('/^(' . implode('|', self::COOKIES) . ')/i', $cookies)) {
             return 'the visitor has a personal cookie';
         }
         foreach (self::HEADERS as $name) {

@@ -89,9 +89,9 @@ final class SidecarClient
             ? '"renders":[' . implode(',', array_map([RenderReport::class, 'withAge'], $batch->items)) . ']'
             : '"events":[' . implode(',', $batch->items) . ']';
         $flag = [Batch::BULK => ',"bulk":true', Batch::MISSED => ',"renders_missed":true'][$batch->kind] ?? '';
-        $facts = ',"prefix":' . Batch::encode($this->settings->tagPrefix())
-            . ',"page_cache":' . Batch::encode(Process::hasPageCache());
-        return '{' . $list . $facts . $flag . '}';
+        // A handshake tells what the sidecar's `doctor` cannot see for itself.
+        $facts = $batch->items ? '' : ',"page_cache":' . Batch::encode(Process::hasPageCache());
+        return '{' . $list . ',"prefix":' . Batch::encode($this->settings->tagPrefix()) . $flag . $facts . '}';
     }
 
     private static function explainError(WP_Error $error): string
