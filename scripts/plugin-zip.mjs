@@ -16,6 +16,18 @@ for (const path of readdirSync(source, { recursive: true }).sort()) {
   }
 }
 
+// The first release asks for these after an upload has replaced it. handover.php says why.
+const retired = {
+  Changes: ['Design', 'Journal', 'PageView', 'Values', 'Visibility', 'Write'],
+  Delivery: ['Patience', 'Runtime'],
+};
+for (const [folder, names] of Object.entries(retired)) {
+  for (const name of names) {
+    const code = `<?php\n\nclass_alias(require __DIR__ . '/../../handover.php', 'PurgeSidecar\\${folder}\\${name}');\n`;
+    files[`purge-sidecar/src/${folder}/${name}.php`] = Buffer.from(code);
+  }
+}
+
 mkdirSync(dirname(output), { recursive: true });
 writeFileSync(output, zipSync(files, { level: 9, mtime: new Date(2000, 0, 1) }));
 console.log(output);

@@ -1,7 +1,9 @@
 // What the plugin does about the place where it finds itself: a copy of the site, an upgrade, another page cache.
+import { execFileSync, execSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, test } from 'vitest';
+import { PROJECT_ROOT, scratchDir } from '../support/processes.ts';
 import { SITE_PURGE, useSite } from './support/site.ts';
 import { visitor } from './support/visitor.ts';
 
@@ -86,4 +88,43 @@ test('a page cache inside WordPress is named on the settings page, in Site Healt
     expect(site.sidecar.accepted.at(-1).page_cache).toBe(isOn);
   }
   rmSync(dropIn);
+});
+
+describe('an upload that replaces the running plugin', () => {
+  const FIRST_RELEASE = 'e916444';
+  const zip = join(scratchDir('zip'), 'purge-sidecar.zip');
+  const folder = () => join(site.wp.root, 'wp-content/plugins/purge-sidecar');
+  const replace = (code = '') =>
+    site.wp.php(
+      `require_once ABSPATH . 'wp-admin/includes/class-wp-upgrader.php';
+      ${code}
+      $done = (new Plugin_Upgrader(new Automatic_Upgrader_Skin()))->install($args[0], ['overwrite_package' => true]);
+      update_option('blogname', wp_rand());
+      return $done;`,
+      { args: [zip] },
+    );
+
+  test.each(['', `update_option('written_first', wp_rand());`])(
+    'ends well for the first release, and purges the site (%s)',
+    async (code) => {
+      execFileSync('npm', ['run', 'plugin:zip', '--', zip], { cwd: PROJECT_ROOT });
+      await site.quietly(`delete_option('purge_sidecar_connection');`);
+      const unpack = `git archive ${FIRST_RELEASE} wordpress-plugin | tar -x --strip-components=1 -C ${folder()}`;
+      execSync(`rm -r ${folder()}/* && ${unpack}`, { cwd: PROJECT_ROOT });
+      await site.wp.request('/');
+      expect(await replace(code)).toBe(true);
+      site.sidecar.reset();
+      await site.wp.request('/');
+      expect(site.sidecar.events()).toContainEqual(SITE_PURGE);
+    },
+  );
+
+  test('ends well for this version, whatever files the next one has', async () => {
+    const moveFiles = `
+      $source = WP_PLUGIN_DIR . '/purge-sidecar/src';
+      add_filter('upgrader_post_install', fn($result) => rename($source, "$source.moved") ? $result : false);`;
+    expect(await replace(moveFiles)).toBe(true);
+    execSync(`mv ${folder()}/src.moved ${folder()}/src`);
+    expect(site.sidecar.events()).toContainEqual({ type: 'site' });
+  });
 });

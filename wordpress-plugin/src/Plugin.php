@@ -66,6 +66,8 @@ final class Plugin
             }
         });
 
+        add_filter('upgrader_pre_install', [self::class, 'loadEveryClass']);
+
         Integrations::register();
         ResponseTagging::register($settings);
         ChangeTracking::register($outbox);
@@ -77,6 +79,24 @@ final class Plugin
             (new SettingsPage($settings, $status, $guard))->register(plugin_basename($file));
             (new Health($status))->register();
         }
+    }
+
+    /**
+     * WordPress may be about to replace this plugin's files, and this version must still see the request to its end.
+     *
+     * @param mixed $result
+     * @return mixed
+     */
+    public static function loadEveryClass($result)
+    {
+        $folders = new \RecursiveDirectoryIterator(__DIR__, \FilesystemIterator::SKIP_DOTS);
+        foreach (new \RecursiveIteratorIterator($folders) as $file) {
+            // That one extends a class that a drop-in may have replaced, and is for page views only.
+            if ($file->getExtension() === 'php' && $file->getFilename() !== 'WatchedCache.php') {
+                require_once $file->getPathname();
+            }
+        }
+        return $result;
     }
 
     public static function purges(): ManualPurges
