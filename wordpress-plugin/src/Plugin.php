@@ -6,6 +6,7 @@ namespace PurgeSidecar;
 
 use PurgeSidecar\Admin\AdminBar;
 use PurgeSidecar\Admin\Health;
+use PurgeSidecar\Admin\PrecisionHealth;
 use PurgeSidecar\Admin\PurgeAction;
 use PurgeSidecar\Admin\SettingsPage;
 use PurgeSidecar\Admin\Status;
@@ -78,6 +79,7 @@ final class Plugin
             $status = new Status($settings, $connection, $table, $drainer);
             (new SettingsPage($settings, $status, $guard))->register(plugin_basename($file));
             (new Health($status))->register();
+            (new PrecisionHealth())->register();
         }
     }
 

@@ -10,6 +10,12 @@ final class CacheKeys
     /** The ledger's name for any entry of a persistent object cache. */
     public const WHOLE_CACHE = 'cache:*';
 
+    /**
+     * In place of a group: its listener gets the ids and the taxonomy when the terms of many posts are read.
+     * No taxonomy's group is named so, since a taxonomy's name has at most 32 characters.
+     */
+    public const TERMS_IN_BULK = 'the_terms_of_many_posts_read_at_once_relationships';
+
     /** Begins the keys that this plugin stores. */
     public const OWN_PREFIX = 'purge_sidecar_';
 
@@ -22,6 +28,12 @@ final class CacheKeys
     private const CORE_ENTRIES = '/^(?:(?:posts|terms|comment|users):(?:\d+$|last_changed$|all_page_ids$|post_parent:'
         . '|(?:wp_query|get_\w+|adjacent_post|wp_get_archives|find_post_by_old_\w+|comment_feed):)'
         . '|default:is_blog_installed$)/';
+
+    /** @return ?string The taxonomy, if the group holds each post's terms of one. */
+    public static function taxonomyOf(string $group): ?string
+    {
+        return substr($group, -14) === '_relationships' ? substr($group, 0, -14) : null;
+    }
 
     public static function isCore(string $group): bool
     {

@@ -7,7 +7,7 @@ namespace PurgeSidecar\Cache;
 use Closure;
 
 /** Stands in for an object cache of any make, passes everything on, and tells listeners of reads and writes. */
-final class CacheProxy
+class CacheProxy
 {
     /** The other methods that are watched, and where each takes the group. */
     private const GROUP_ARGUMENT = [
@@ -74,7 +74,8 @@ final class CacheProxy
         if ($wp_object_cache instanceof self) {
             return $wp_object_cache;
         }
-        $proxy = new self();
+        $isRedis = is_object($wp_object_cache) && RedisCacheProxy::suits($wp_object_cache);
+        $proxy = $isRedis ? new RedisCacheProxy() : new self();
         if (is_object($wp_object_cache)) {
             [$proxy->purgeSidecarCache, $wp_object_cache] = [$wp_object_cache, $proxy];
         }
@@ -115,6 +116,10 @@ final class CacheProxy
             $listener(CacheKeys::WHOLE_CACHE, $method);
         }
         $group = isset(self::GROUP_ARGUMENT[$method]) ? (string) ($args[self::GROUP_ARGUMENT[$method]] ?? '') : null;
+        $taxonomy = $method === 'get_multiple' ? CacheKeys::taxonomyOf($group) : null;
+        foreach ($taxonomy ? $this->purgeSidecarListenersOf(CacheKeys::TERMS_IN_BULK) : [] as $listener) {
+            $listener((array) $args[0], $taxonomy);
+        }
         if ($group === null || CacheKeys::isCore($group)) {
             return $result;
         }

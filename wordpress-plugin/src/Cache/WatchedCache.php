@@ -78,7 +78,7 @@ final class WatchedCache extends WP_Object_Cache
     }
 
     /**
-     * This is how WordPress fills its caches in bulk, which is not a read that anyone listens for.
+     * This is how WordPress fills its caches in bulk, which is no read. Plugins do read posts' terms so.
      *
      * @param iterable<mixed> $keys
      * @param mixed $group
@@ -100,6 +100,10 @@ final class WatchedCache extends WP_Object_Cache
                 $values[$key] = false;
                 ++$this->cache_misses;
             }
+        }
+        $taxonomy = CacheKeys::taxonomyOf((string) $group);
+        if ($taxonomy && $listener = ($this->listenerFor)(CacheKeys::TERMS_IN_BULK)) {
+            $listener(array_keys($values), $taxonomy);
         }
         return $values;
     }

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Ledger;
 
 use PurgeSidecar\Sql\Database;
+use RuntimeException;
 
 /**
  * Remembers what the current blog's responses read, where that is too much to put in tags.
@@ -22,9 +23,11 @@ final class Ledger
     private const INTERESTS_ROW = 'purge_sidecar_interests1';
 
     private const MAX_PROFILES = 1000;
+    /** Shared by all pages once there is no room for more. */
+    private const OVERFLOW_ID = 'all';
     private const MAX_INTEREST_BYTES = 64 * 1024;
 
-    /** Whether it has been told of anything that it did not know when this request began. */
+    /** Whether this request has entered a name that it did not find here. An edit beside it may not have seen it. */
     public bool $hasLearnt = false;
 
     private ?string $interests = null;
@@ -43,10 +46,18 @@ final class Ledger
         sort($names, SORT_STRING);
         $profile = "\n" . implode("\n", $names) . "\n";
         $id = substr(md5($profile), 0, 10);
-        if (!self::lists(self::autoloaded(), "profile:$id")) {
-            $id = $this->addProfile($id, $profile);
+        $isNew = !self::lists($this->known(), "profile:$id");
+        if ($isNew && !$this->hasRoomFor($id)) {
+            [$id, $profile] = [self::OVERFLOW_ID, "\n" . Names::ALL . "\n"];
+        }
+        if ($isNew) {
+            $this->insert(self::PROFILE_ROW . $id, $profile, 'no', 'option_value');
         }
         $this->addInterests([...$interests, "profile:$id"]);
+        if ($isNew) {
+            // Had the ledger been emptied in between, it would now list a profile that it does not hold.
+            $this->insert(self::PROFILE_ROW . $id, $profile, 'no', 'option_value');
+        }
         return $id;
     }
 
@@ -67,38 +78,82 @@ final class Ledger
         return str_replace(self::PROFILE_ROW, '', $this->profiles[$name]);
     }
 
-    /** Whether any response has had any of these interests. */
+    public function countProfiles(): int
+    {
+        return count($this->profilesWith('%'));
+    }
+
+    /** Whether any response has had any of these interests, or may have. */
     public function hasInterest(string ...$names): bool
     {
+        return (bool) array_filter([...$names, Names::ALL], [$this, 'holds']);
+    }
+
+    public function holds(string $interest): bool
+    {
+        return self::lists($this->stored(), $interest);
+    }
+
+    /** @return string[] They may not be all if the ledger is full. */
+    public function interestsStartingWith(string $start): array
+    {
+        return self::linesStartingWith($this->stored(), $start);
+    }
+
+    /** Whether it has had to leave out an interest. */
+    public function isFull(): bool
+    {
+        return $this->holds(Names::ALL);
+    }
+
+    public function hasRunOutOfProfiles(): bool
+    {
+        return $this->holds('profile:' . self::OVERFLOW_ID);
+    }
+
+    /** Call this only before a purge of every page that read the blog. What is rendered afterwards is entered anew. */
+    public static function forget(): void
+    {
         global $wpdb;
-        $this->interests ??= Database::query($wpdb->prepare(
-            "SELECT option_value FROM $wpdb->options WHERE option_name = %s",
-            self::INTERESTS_ROW
-        ))[0]['option_value'] ?? '';
-        foreach ([...$names, Names::ALL] as $name) {
-            if (self::lists($this->interests, $name)) {
-                return true;
-            }
+        try {
+            Database::query($wpdb->prepare(
+                "DELETE FROM $wpdb->options WHERE option_name = %s OR option_name LIKE %s",
+                self::INTERESTS_ROW,
+                $wpdb->esc_like(self::PROFILE_ROW) . '%'
+            ));
+        } catch (RuntimeException $refused) {
+            return; // This must not hold back the purge.
         }
-        return false;
     }
 
     /** @param string[] $interests */
     public function addInterests(array $interests): void
     {
-        $known = self::autoloaded();
+        $known = $this->known();
         $unknown = array_filter($interests, static fn(string $name): bool => !self::lists($known, $name));
         if (!$unknown || self::lists($known, Names::ALL)) {
             return;
         }
         $this->hasLearnt = true;
         if ($new = array_filter($unknown, fn(string $name): bool => !$this->hasInterest($name))) {
-            $full = strlen((string) $this->interests) > self::MAX_INTEREST_BYTES;
+            $full = strlen($this->stored()) > self::MAX_INTEREST_BYTES;
             $lines = "\n" . ($full ? Names::ALL : implode("\n", $new)) . "\n";
             $this->insert(self::INTERESTS_ROW, $lines, 'yes', 'CONCAT(option_value, VALUES(option_value))');
         }
-        if (wp_using_ext_object_cache()) {
+        if (wp_using_ext_object_cache() && in_array(Names::LONG_RESPONSES, $new, true)) {
             wp_cache_delete('alloptions', 'options');
+        }
+    }
+
+    /**
+     * Visitors can have a hand in the names that views write, so these never take the last of the room.
+     *
+     * @param string[] $habits
+     */
+    public function addHabits(array $habits): void
+    {
+        if (strlen($this->known()) < self::MAX_INTEREST_BYTES / 2) {
+            $this->addInterests($habits);
         }
     }
 
@@ -115,13 +170,35 @@ final class Ledger
         return strpos($row, "\n$name\n") !== false;
     }
 
+    /** @return string[] */
+    private static function linesStartingWith(string $row, string $start): array
+    {
+        preg_match_all('/^' . preg_quote($start, '/') . '.*$/m', $row, $lines);
+        return array_values(array_unique($lines[0]));
+    }
+
+    private function stored(): string
+    {
+        global $wpdb;
+        return $this->interests ??= Database::query($wpdb->prepare(
+            "SELECT option_value FROM $wpdb->options WHERE option_name = %s",
+            self::INTERESTS_ROW
+        ))[0]['option_value'] ?? '';
+    }
+
+    /** What need not be entered again. A persistent cache can hold a copy from before the ledger was emptied. */
+    private function known(): string
+    {
+        return wp_using_ext_object_cache() ? $this->stored() : self::autoloaded();
+    }
+
     /** The interests as this request loaded them: possibly fewer than there are, but they cost no query. */
     private static function autoloaded(): string
     {
         return (string) (wp_load_alloptions()[self::INTERESTS_ROW] ?? '');
     }
 
-    private function addProfile(string $id, string $profile): string
+    private function hasRoomFor(string $id): bool
     {
         global $wpdb;
         [['total' => $total, 'present' => $present]] = Database::query($wpdb->prepare(
@@ -129,13 +206,7 @@ final class Ledger
             self::PROFILE_ROW . $id,
             $wpdb->esc_like(self::PROFILE_ROW) . '%'
         ));
-        if (!$present) {
-            if ($total >= self::MAX_PROFILES) {
-                [$id, $profile] = ['all', "\n" . Names::ALL . "\n"];
-            }
-            $this->insert(self::PROFILE_ROW . $id, $profile, 'no', 'option_value');
-        }
-        return $id;
+        return $present || $total < self::MAX_PROFILES;
     }
 
     private function insert(string $row, string $value, string $autoload, string $ifPresent): void

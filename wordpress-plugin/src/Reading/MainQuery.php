@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading;
 
+use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Tags\Tags;
 use WP_Post;
 use WP_Query;
@@ -29,11 +30,12 @@ final class MainQuery
         if ($status === 404 && defined('REST_REQUEST')) {
             $reads->add(Tags::comments());
         }
-        if (!$query instanceof WP_Query || !did_action('wp')) {
+        // A plugin may send its sitemap before the main query has run.
+        if (!empty($GLOBALS['wp']->query_vars['sitemap']) || !empty($GLOBALS['wp']->query_vars['sitemap-stylesheet'])) {
+            $reads->pin([Tags::SITEMAP]);
             return;
         }
-        if ($query->get('sitemap') || $query->get('sitemap-stylesheet')) {
-            $reads->pin([Tags::SITEMAP]);
+        if (!$query instanceof WP_Query || !did_action('wp')) {
             return;
         }
         if ($query->is_feed) {
@@ -58,6 +60,7 @@ final class MainQuery
         $subject = $query->get_queried_object();
         if ($subject instanceof WP_Term) {
             $reads->pin(Tags::term((int) $subject->term_id, $subject->taxonomy));
+            $reads->readTermDetails((int) $subject->term_id, 'description');
         } elseif ($subject instanceof WP_User) {
             $reads->pin(Tags::author((int) $subject->ID));
         } elseif ($subject instanceof WP_Post) {
@@ -78,7 +81,8 @@ final class MainQuery
             $reads->add(Tags::author((int) $post->post_author));
         }
         foreach (get_object_taxonomies($post->post_type) as $taxonomy) {
-            $cached = wp_cache_get_multiple([$post->ID], "{$taxonomy}_relationships")[$post->ID] ?? false;
+            $peek = static fn(): array => wp_cache_get_multiple([$post->ID], "{$taxonomy}_relationships");
+            $cached = Database::aside($peek)[$post->ID] ?? false;
             foreach (array_filter((array) $cached, 'is_numeric') as $id) {
                 $reads->add(Tags::term((int) $id, $taxonomy));
             }

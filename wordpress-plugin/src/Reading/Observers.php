@@ -18,6 +18,7 @@ use PurgeSidecar\Reading\Options\OptionObserver;
 use PurgeSidecar\Reading\Options\WidgetObserver;
 use PurgeSidecar\Reading\Storage\CacheObserver;
 use PurgeSidecar\Reading\Storage\SqlObserver;
+use PurgeSidecar\Reading\Storage\TransientObserver;
 
 /** Everything that watches a render. Each observer enters what it sees in the recorder. */
 final class Observers
@@ -37,6 +38,7 @@ final class Observers
         (new TermQueryObserver($recorder, $terms))->register();
         (new SqlObserver($recorder))->register();
         $options->register();
+        (new TransientObserver($recorder))->register();
         (new DateScriptObserver($recorder, $options))->register();
         WidgetObserver::register($recorder, $options);
         CommentObserver::register($recorder);

@@ -4,7 +4,10 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading;
 
+use PurgeSidecar\Ledger\Fallbacks;
 use PurgeSidecar\Ledger\Ledger;
+use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Tags\Tags;
 
@@ -21,9 +24,10 @@ final class ReadResolver
 
     /** Among the ledger's names. */
     private const OPTION = '/^(?!_|\*|[\w-]+:|widget-kinds$|purge_sidecar_)./';
+    private const CACHE_ENTRY = '/^(_transient_|_site_transient_|cache:)/';
 
     /** Works on the current blog. */
-    public static function resolve(Reads $reads, bool $found, Ledger $ledger): void
+    public static function resolve(Reads $reads, bool $found, Ledger $ledger, int $maxTags): void
     {
         self::addTerms($reads);
         self::addComments($reads);
@@ -44,8 +48,13 @@ final class ReadResolver
             }
         }
         self::addCoreTransients($reads);
+        self::keyCacheEntries($reads);
+        KeyedReads::resolve($reads, $maxTags);
         $profile = $ledger->remember(array_keys($reads->values), array_keys($reads->interests));
         $reads->add(Tags::profile($profile));
+        foreach ($reads->fallbacks as $tag => [$source, $detail]) {
+            Fallbacks::note($ledger, $tag, $source, $detail);
+        }
     }
 
     /** @return string[] The options that were read. The page's own come first, as they were read last. */
@@ -54,6 +63,21 @@ final class ReadResolver
         $first = array_keys(array_intersect_key(self::FIRST_OPTIONS, $reads->values));
         $all = preg_grep(self::OPTION, array_reverse(array_keys($reads->values)));
         return array_map('strval', array_values(array_unique([...$first, ...array_values($all)])));
+    }
+
+    /** A plugin that keeps an entry for each post drops only the saved post's. */
+    private static function keyCacheEntries(Reads $reads): void
+    {
+        foreach (preg_grep(self::CACHE_ENTRY, array_keys($reads->values)) as $name) {
+            $isNumbered = Names::pattern($name) !== $name;
+            $isUnused = Rules::current()->isRecomputed($name) || Rules::current()->isIgnored($name);
+            if ($isNumbered || $isUnused) {
+                unset($reads->values[$name]);
+            }
+            if ($isNumbered && !$isUnused) {
+                $reads->readKeyed($name);
+            }
+        }
     }
 
     private static function addTerms(Reads $reads): void
@@ -66,8 +90,18 @@ final class ReadResolver
                 continue;
             }
             $reads->add(Tags::term($id, $taxonomy));
-            if ($term && $reads->terms[$id]) {
+            if (!$term) {
+                continue;
+            }
+            if ($reads->terms[$id] && !Rules::current()->isIgnored(Names::termCount($taxonomy))) {
                 $reads->add(Tags::termCount((int) $term->term_taxonomy_id, $taxonomy));
+            }
+            $details = ($reads->termDetails[$id] ?? []) + array_filter(['description' => $reads->terms[$id]]);
+            foreach (array_keys($details) as $detail) {
+                $reads->readKeyed(Names::termDetail($detail, $taxonomy, $id));
+            }
+            if (isset($reads->termLists[$id])) {
+                $reads->add(Tags::termPosts((int) $term->term_taxonomy_id));
             }
         }
     }

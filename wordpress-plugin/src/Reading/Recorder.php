@@ -6,6 +6,7 @@ namespace PurgeSidecar\Reading;
 
 use PurgeSidecar\Reading\Lifetime\Lifetime;
 use PurgeSidecar\Sql\Database;
+use PurgeSidecar\Tags\Tags;
 use Throwable;
 
 /** Keeps a response's reads apart by blog. */
@@ -46,6 +47,12 @@ final class Recorder
         return $this->blogs[$blog] ??= new Reads();
     }
 
+    /** @return array<int, Reads> By blog id. */
+    public function blogs(): array
+    {
+        return $this->blogs;
+    }
+
     /**
      * For a read whose result WordPress passes through no hook: look at it when the response is complete. That can
      * happen twice, since a buffer around this plugin's may read more.
@@ -63,6 +70,7 @@ final class Recorder
             $record();
         } catch (Throwable $error) {
             $this->complete = false;
+            $this->reads->fallBack(Tags::ANY, get_class($error));
         }
     }
 

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Response;
 
+use PurgeSidecar\Ledger\Fallbacks;
 use PurgeSidecar\Ledger\LastChange;
 use PurgeSidecar\Ledger\Ledger;
 use PurgeSidecar\Reading\Lifetime\Lifetime;
@@ -11,6 +12,7 @@ use PurgeSidecar\Reading\MainQuery;
 use PurgeSidecar\Reading\ReadResolver;
 use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
+use PurgeSidecar\Runtime\PageView;
 use PurgeSidecar\Runtime\Request;
 use PurgeSidecar\Settings\Settings;
 use PurgeSidecar\Sql\Database;
@@ -48,6 +50,7 @@ final class Labels
         $headers = new TagHeaders($this->settings);
         $reason = $this->sharing->reasonNotToShare($control);
         if ($reason !== null) {
+            PageView::notePersonal();
             $control->forbid($reason);
             $headers->send([Tags::SITE]);
             return;
@@ -66,7 +69,19 @@ final class Labels
             $control->forbid('what it read could not be recorded');
             $fitter->addUnknown();
         }
-        do_action('purge_sidecar_tagged', $headers->send($fitter->fit()));
+        $sent = $headers->send($fitter->fit());
+        $this->recorder->guard(fn() => $this->noteFolds($fitter->foldedInto));
+        do_action('purge_sidecar_tagged', $sent);
+    }
+
+    /** @param string[] $catchAlls */
+    private function noteFolds(array $catchAlls): void
+    {
+        // A query string can hold anything.
+        $path = explode('?', (string) ($_SERVER['REQUEST_URI'] ?? '/'))[0];
+        foreach ($catchAlls as $tag) {
+            Database::inBlog($this->blog, static fn() => Fallbacks::note(new Ledger(), $tag, Fallbacks::BUDGET, $path));
+        }
     }
 
     private function lifetime(): Lifetime
@@ -93,7 +108,9 @@ final class Labels
             if ($blog === $this->blog) {
                 $fitter->addOptions(ReadResolver::options($reads));
             }
-            $this->enterInLedger($blog, static fn(Ledger $ledger) => ReadResolver::resolve($reads, $isFound, $ledger));
+            $this->enterInLedger($blog, function (Ledger $ledger) use ($reads, $isFound): void {
+                ReadResolver::resolve($reads, $isFound, $ledger, $this->settings->maxTags());
+            });
             $fitter->add($blog, $reads);
         }
         if ($interests = array_keys($this->recorder->networkInterests)) {
@@ -132,7 +149,7 @@ final class Labels
             /** Filters the custom tags of a cacheable response. It may run inside an output handler. */
             foreach ((array) apply_filters('purge_sidecar_response_tags', []) as $tag) {
                 if (is_scalar($tag) && $tag !== '') {
-                    $reads->add([(string) $tag]);
+                    $reads->addCustom((string) $tag);
                 }
             }
         });

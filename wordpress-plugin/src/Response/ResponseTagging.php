@@ -21,9 +21,11 @@ final class ResponseTagging
             return;
         }
         $recorder = self::$recorder = new Recorder();
-        Observers::register($recorder);
         $sharing = new Sharing();
         $sharing->register();
+        if (!$sharing->isRequestPersonal()) {
+            Observers::register($recorder);
+        }
         (new HeldResponse(new Labels($settings, $recorder, $sharing), $recorder))->register();
 
         // WordPress answers 304 for a feed until some post is saved, so an edge that asks would keep its old copy.
@@ -35,7 +37,7 @@ final class ResponseTagging
     {
         foreach (self::$recorder ? array_filter($tags, 'is_scalar') : [] as $tag) {
             if ($tag !== '') {
-                self::$recorder->reads->add([(string) $tag]);
+                self::$recorder->reads->addCustom((string) $tag);
             }
         }
     }

@@ -33,6 +33,11 @@ final class Sharing
         });
     }
 
+    public function isRequestPersonal(): bool
+    {
+        return $this->reasonInRequest !== null;
+    }
+
     /** @return ?string Why the response is for this visitor alone, or null if it may be shared. */
     public function reasonNotToShare(CacheControl $control): ?string
     {

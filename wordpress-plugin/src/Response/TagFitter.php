@@ -12,6 +12,9 @@ use PurgeSidecar\Tags\Tags;
 /** Gathers the tags of all the blogs that a response read, and fits them into its headers. */
 final class TagFitter
 {
+    /** @var string[] The catch-all tags that the response has only for lack of room. Set by fit(). */
+    public array $foldedInto = [];
+
     /** @var array<string, Reads> By the prefix of their blog's tags. */
     private array $blogs = [];
 
@@ -78,6 +81,7 @@ final class TagFitter
         }
         $chains = array_intersect_key($chains, $pinned) + $chains;
         $folded = Budget::fold($chains, $pinned, fn(array $tags): bool => $this->fitting($tags) !== null);
+        $this->foldedInto = preg_grep('/(^|:)any$/', array_diff($folded, array_keys($chains)));
         return $this->fitting($folded) ?? [Tags::SITE, Tags::ANY];
     }
 

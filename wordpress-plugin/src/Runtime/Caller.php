@@ -28,11 +28,12 @@ final class Caller
     /**
      * @param array<string, true> $passing Functions that only hand the value on.
      * @param int $depth How many frames to try first. A trace costs by the frame, and most callers are this near.
+     * @param array<string, true> $known Plugins' functions to give by name, as if they were WordPress's.
      * @return string `function`, `Class::method` or FOREIGN.
      */
-    public static function beyond(array $passing, int $depth = 5): string
+    public static function beyond(array $passing, int $depth = 5, array $known = []): string
     {
-        $frame = self::find($passing, \DEBUG_BACKTRACE_IGNORE_ARGS, $depth);
+        $frame = self::find($passing, \DEBUG_BACKTRACE_IGNORE_ARGS, $depth, $known);
         return $frame ? self::nameOf($frame) : self::FOREIGN;
     }
 
@@ -43,7 +44,7 @@ final class Caller
      */
     public static function callBeyond(array $passing, int $depth = 8): Call
     {
-        $frame = self::find($passing, \DEBUG_BACKTRACE_PROVIDE_OBJECT, $depth);
+        $frame = self::find($passing, \DEBUG_BACKTRACE_PROVIDE_OBJECT, $depth, []);
         if (!$frame) {
             return new Call(self::FOREIGN);
         }
@@ -60,6 +61,29 @@ final class Caller
         return false;
     }
 
+    /** @return mixed[] Those of the nearest call of a function that is under way; none if there is no such call. */
+    public static function argumentsOf(string $name): array
+    {
+        foreach (debug_backtrace(0) as $frame) {
+            if (self::nameOf($frame) === $name) {
+                return $frame['args'] ?? [];
+            }
+        }
+        return [];
+    }
+
+    /** @return string The folder of the nearest plugin or theme in the stack, other than this plugin, or ''. */
+    public static function nearestExtension(): string
+    {
+        foreach (array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'file') as $file) {
+            $isOwn = strpos($file, dirname(__DIR__, 2) . DIRECTORY_SEPARATOR) === 0;
+            if (!$isOwn && preg_match('~/((?:mu-)?plugins|themes)/([^/]+)~', strtr($file, '\\', '/'), $match)) {
+                return "$match[1]/$match[2]";
+            }
+        }
+        return '';
+    }
+
     public static function isCoreFile(string $file): bool
     {
         return strpos($file, self::$core ??= self::findCore()) === 0;
@@ -67,16 +91,17 @@ final class Caller
 
     /**
      * @param array<string, true> $passing
-     * @return ?array<string, mixed> The caller's frame, if the caller is WordPress's own.
+     * @param array<string, true> $known
+     * @return ?array<string, mixed> The caller's frame, if the caller is WordPress's own or known.
      */
-    private static function find(array $passing, int $options, int $depth): ?array
+    private static function find(array $passing, int $options, int $depth, array $known): ?array
     {
         $frames = \debug_backtrace($options, self::OWN_FRAMES + $depth);
         for ($at = self::OWN_FRAMES; $frame = $frames[$at] ?? null; $at++) {
             $name = self::nameOf($frame);
             if (!isset($passing[$name]) && !isset(self::PLUMBING[$name])) {
                 // A function's file is in the frame of what it called, unless PHP itself made that call.
-                if (self::isCoreFile($frames[$at - 1]['file'] ?? $frame['file'] ?? '')) {
+                if (isset($known[$name]) || self::isCoreFile($frames[$at - 1]['file'] ?? $frame['file'] ?? '')) {
                     return $frame;
                 }
                 if (\strpos($name, 'PurgeSidecar') !== 0) {
@@ -85,7 +110,7 @@ final class Caller
             }
         }
         $isCutShort = \count($frames) === self::OWN_FRAMES + $depth;
-        return $isCutShort ? self::find($passing, $options, 2 * $depth + self::OWN_FRAMES) : null;
+        return $isCutShort ? self::find($passing, $options, 2 * $depth + self::OWN_FRAMES, $known) : null;
     }
 
     /** @param array<string, mixed> $frame */

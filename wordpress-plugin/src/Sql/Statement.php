@@ -52,6 +52,20 @@ final class Statement
         return preg_match(self::READ, $statement) === 1;
     }
 
+    /** A part of the shape, as a statement of its own. */
+    public function part(string $shape): self
+    {
+        $part = clone $this;
+        [$part->shape, $part->conditions] = [trim($shape), null];
+        return $part;
+    }
+
+    /** The statement without its values, which may be personal or secret. */
+    public function outline(): string
+    {
+        return (string) preg_replace("/'\d+'|\b\d+\b/", '?', $this->shape);
+    }
+
     /** A part of the shape, as SQL again. */
     public function restore(string $part): string
     {
@@ -72,8 +86,19 @@ final class Statement
     public function valuesOf(string $column): ?array
     {
         $listed = preg_match_all("/\b$column ?(?:= ?|IN ?(?=\())('\d+'|\d+|\([\d', ]+\))/i", $this->shape, $matches);
-        $tested = preg_match_all("/\b$column ?(?:[=<>!]|(?:NOT|IN|R?LIKE|REGEXP|BETWEEN)\b)/i", $this->shape);
-        return $listed && $listed === $tested ? array_unique($this->valuesIn(implode(' ', $matches[1]))) : null;
+        $isAll = $listed && $listed === $this->timesTested($column);
+        return $isAll ? array_unique($this->valuesIn(implode(' ', $matches[1]))) : null;
+    }
+
+    /** @return ?string[] How a column's values must start, if all its tests are `=`, `IN` or `LIKE`. */
+    public function startsOf(string $column): ?array
+    {
+        $pattern = "/\b$column ?(?:= ?|LIKE ?|IN ?(?=\())('\d+'|\([\d', ]+\))/i";
+        if (preg_match_all($pattern, $this->shape, $tests) !== $this->timesTested($column)) {
+            return null;
+        }
+        $start = static fn(string $like): string => stripslashes(explode('%', $like)[0]);
+        return array_map($start, $this->valuesIn(implode(' ', $tests[1]))) ?: null;
     }
 
     /** How often a table is read: more than once in a subquery or a join to itself. */
@@ -109,6 +134,11 @@ final class Statement
         return substr($this->shape, strlen($match[1]), strlen($match[2]));
     }
 
+    private function timesTested(string $column): int
+    {
+        return (int) preg_match_all("/\b$column ?(?:[=<>!]|(?:NOT|IN|R?LIKE|REGEXP|BETWEEN)\b)/i", $this->shape);
+    }
+
     /** @param string[] $conditions */
     private static function anyTests(array $conditions, string $column): bool
     {
@@ -122,8 +152,8 @@ final class Statement
         return false;
     }
 
-    /** @return string[] */
-    private static function split(string $condition, string $operator): array
+    /** @return string[] The operands of a condition's outermost AND, or OR. */
+    public static function split(string $condition, string $operator): array
     {
         $condition = trim($condition);
         if (strpos($condition, '(') !== 0 && stripos($condition, $operator) === false) {
@@ -146,7 +176,7 @@ final class Statement
     }
 
     /** Blanks what is inside brackets, keeping every position. */
-    private static function hideBrackets(string $text): string
+    public static function hideBrackets(string $text): string
     {
         return (string) preg_replace_callback(
             '/\((?:[^()]++|(?R))*+\)/',

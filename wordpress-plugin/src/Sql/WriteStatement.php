@@ -18,6 +18,7 @@ final class WriteStatement
 
     /** Without the prefix. */
     public string $table;
+    public string $fullName;
 
     private string $verb;
     private string $statement;
@@ -29,7 +30,7 @@ final class WriteStatement
             return null;
         }
         $write = new self();
-        [$write->statement, $write->verb] = [$statement, strtoupper($match[1])];
+        [$write->statement, $write->verb, $write->fullName] = [$statement, strtoupper($match[1]), $match[2]];
         [$write->blog, $write->table] = Database::splitTableName($match[2]);
         return $write;
     }
@@ -37,12 +38,52 @@ final class WriteStatement
     /** A statement that may replace a row does so only if it gives the row's key. */
     public function onlyAdds(string $key): bool
     {
-        if ($this->verb !== 'INSERT' && $this->verb !== 'REPLACE') {
+        return $this->adds() && (!$this->mayReplace() || !preg_match("/\b$key\b/", $this->sql()->shape));
+    }
+
+    public function adds(): bool
+    {
+        return $this->verb === 'INSERT' || $this->verb === 'REPLACE';
+    }
+
+    public function mayReplace(): bool
+    {
+        return $this->verb === 'REPLACE' || stripos($this->sql()->shape, ' ON DUPLICATE KEY ');
+    }
+
+    /**
+     * @param callable(): string[] $tableColumns In their order, for a statement that names none.
+     * @return ?array<int, array<string, string>> Each row's plain values, by column in lower case.
+     */
+    public function addedRows(callable $tableColumns): ?array
+    {
+        $sql = $this->sql();
+        $parts = '/^[^(]*?(?:\(([^()]*)\) ?| )VALUES? ?(\(.*?)(?: ON DUPLICATE KEY .*)?$/i';
+        if (!preg_match($parts, $sql->shape, $match) || stripos($match[2], 'SELECT') !== false) {
+            return null;
+        }
+        $columns = $match[1] === '' ? $tableColumns() : array_map('trim', explode(',', strtolower($match[1])));
+        preg_match_all('/\(((?:[^()]++|(?R))*+)\)/', $match[2], $lists);
+        $rows = [];
+        foreach ($lists[1] as $list) {
+            $values = array_map('trim', explode(',', Statement::hideBrackets($list)));
+            if (count($values) !== count($columns)) {
+                return null;
+            }
+            $plain = preg_grep("/^('\d+'|-?\d+)$/", array_combine($columns, $values));
+            $rows[] = array_map(static fn(string $value): string => $sql->valuesIn($value)[0], $plain);
+        }
+        return $rows;
+    }
+
+    /** Whether an UPDATE gives a column a value that it may not have had. */
+    public function changes(string $column): bool
+    {
+        $sql = $this->sql();
+        if (!preg_match("/ SET (?:(?! WHERE ).)*?\b$column ?= ?(.*?)(?:,| WHERE |$)/i", $sql->shape, $match)) {
             return false;
         }
-        $shape = $this->sql()->shape;
-        $mayReplace = $this->verb === 'REPLACE' || stripos($shape, ' ON DUPLICATE KEY ');
-        return !$mayReplace || !preg_match("/\b$key\b/", $shape);
+        return !preg_match("/^('\d+'|\d+)$/", $match[1]) || $sql->valuesIn($match[1]) !== $this->valuesOf($column);
     }
 
     /** @return ?string[] The only values that a column has in the rows concerned, if the statement lists them. */

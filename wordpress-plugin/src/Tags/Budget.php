@@ -10,10 +10,14 @@ final class Budget
     /** Roughly how often a coarse tag is purged, by the first pattern that it matches. */
     private const COSTS = [
         '/^any$/' => 4096,
-        '/:any$/' => 64,
-        '/(^|:)posts:post$/' => 16,
-        '/(^|:)posts:post:|:count$|(^|:)comments$/' => 8,
-        '/(^|:)posts:[^:]+$/' => 4,
+        '/(^|:)posts:any$/' => 512,
+        '/(^|:)terms:any$/' => 24,
+        '/(^|:)posts:post$/' => 32,
+        '/(^|:)(posts:post:link|authors)$/' => 16,
+        '/(^|:)posts:post:|(^|:)comments$/' => 8,
+        '/(^|:)posts:(page|attachment|wp_[^:]+)$|:count$/' => 4,
+        // Any other type may be one that visitors change, as every order does a product's stock.
+        '/(^|:)posts:[^:]+$/' => 64,
         '/(^|:)posts:/' => 2,
     ];
 

@@ -6,6 +6,7 @@ namespace PurgeSidecar\Changes\Events;
 
 use PurgeSidecar\Changes\Journal\Journal;
 use PurgeSidecar\Changes\Journal\Rows;
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Names;
 
 /** Events for the posts whose approved comments changed, and for the few pages that read others. */
@@ -19,7 +20,8 @@ final class CommentEvents
             ...array_values(Rows::changed($journal, 'comments'))
         );
         $byState = ['0' => [], '1' => []];
-        foreach (array_filter($comments) as $row) {
+        $counts = static fn(?array $row): bool => $row && !Bookkeeping::covers("comment-type:$row[comment_type]");
+        foreach (array_filter($comments, $counts) as $row) {
             // Editors' notes are comments that queries leave out, like spam.
             $byState[$row['comment_type'] === 'note' ? 'note' : $row['comment_approved']][] = $row;
         }
@@ -37,7 +39,9 @@ final class CommentEvents
             if (!isset($posts[$id]) || Visibility::isPublished($posts[$id]) || $visibility->hasLoaded($id, true)) {
                 $events[] = ['type' => 'comment'] + array_filter(['post' => $id]);
             } else {
-                $hidden[Names::COMMENTS_OF_HIDDEN_POSTS] = true;
+                $ofPost = array_filter($approved, static fn(array $row): bool => (int) $row['comment_post_ID'] === $id);
+                $names = Names::commentsOfHiddenPosts(array_column($ofPost, 'comment_type'));
+                $hidden += array_fill_keys([Names::COMMENTS_OF_HIDDEN_POSTS, ...$names], true);
             }
         }
         return [...$events, ...ValueEvents::dataEvents(array_keys($hidden), $visibility)];

@@ -13,23 +13,33 @@ final class MetaChanges
     /** @return array<int, string[]> Owner → the keys that changed and that some page shows. */
     public static function shown(Journal $journal, string $kind, Visibility $visibility): array
     {
-        return self::shownAmong(Rows::changed($journal, "{$kind}meta"), $kind, $visibility);
+        $isShown = static fn(string $key): bool => $visibility->showsMeta($kind, $key);
+        return self::keys(Rows::changed($journal, "{$kind}meta"), $isShown);
     }
 
     /**
      * @param array<int, array<int, ?array<string, ?string>>> $changed Meta rows, before and after.
-     * @return array<int, string[]>
+     * @param callable(string): bool $matters
+     * @return array<int, string[]> Owner → the keys that matter, and whose values are not what they were.
      */
-    public static function shownAmong(array $changed, string $kind, Visibility $visibility): array
+    public static function keys(array $changed, callable $matters): array
     {
-        $keys = [];
+        $values = [];
+        ksort($changed);
         foreach ($changed as $states) {
-            foreach (array_filter($states) as ['owner' => $owner, 'meta_key' => $key]) {
-                if ($visibility->showsMeta($kind, (string) $key)) {
-                    $keys[(int) $owner][$key] = (string) $key;
+            foreach (array_filter($states) as $side => $row) {
+                $values[(int) $row['owner']][(string) $row['meta_key']][$side][] = $row['meta_value'];
+            }
+        }
+        $keys = [];
+        foreach ($values as $owner => $byKey) {
+            foreach ($byKey as $key => $sides) {
+                // Plugins delete a key and add it again, with the value that it had.
+                if (($sides[0] ?? null) !== ($sides[1] ?? null) && $matters((string) $key)) {
+                    $keys[$owner][] = (string) $key;
                 }
             }
         }
-        return array_map('array_values', $keys);
+        return $keys;
     }
 }

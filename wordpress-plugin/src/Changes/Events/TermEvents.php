@@ -6,6 +6,8 @@ namespace PurgeSidecar\Changes\Events;
 
 use PurgeSidecar\Changes\Journal\Journal;
 use PurgeSidecar\Changes\Journal\Rows;
+use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Tags\Tags;
 
 /** Events for terms and menus. A term is a row in each of two tables. */
 final class TermEvents
@@ -13,9 +15,6 @@ final class TermEvents
     private const FIELDS = [
         'name' => 'name', 'slug' => 'slug', 'description' => 'description', 'parent' => 'parent', 'count' => 'count',
     ];
-
-    /** These only say which theme or area a template belongs to. */
-    private const INTERNAL_TAXONOMIES = ['wp_theme', 'wp_template_part_area'];
 
     /** @return array<int, array<string, mixed>> */
     public static function events(Journal $journal, Visibility $visibility): array
@@ -28,39 +27,55 @@ final class TermEvents
             static fn(array $row): array => [$row, $row],
             Rows::withIds('term_taxonomy', array_keys(array_filter($changed)), 'term_id')
         );
-        $events = [];
+        [$events, $details] = [[], []];
         foreach ($terms as [$before, $after]) {
             foreach (Rows::splitByKind($before, $after, 'taxonomy') as [$from, $to]) {
-                array_push($events, ...self::eventsOf($from, $to, $changed[($to ?? $from)['term_id']] ?? []));
+                $term = $to ?? $from;
+                $fields = self::fieldsOf($from, $to, $changed[$term['term_id']] ?? []);
+                $apart = $term['taxonomy'] === 'nav_menu' ? [] : array_intersect($fields, Names::TERM_DETAILS);
+                foreach ($apart as $detail) {
+                    $details[] = Names::termDetail($detail, (string) $term['taxonomy'], (int) $term['term_id']);
+                    $details[] = Names::termDetail($detail, Tags::ANY_KIND);
+                }
+                array_push($events, ...self::eventsOf($term, array_values(array_diff($fields, $apart))));
             }
         }
-        return $events;
+        return [...$events, ...ValueEvents::dataEvents($details, $visibility)];
     }
 
     /**
      * @param ?array<string, ?string> $before
      * @param ?array<string, ?string> $after
      * @param string[] $changed What changed in the other tables.
-     * @return array<int, array<string, mixed>>
+     * @return string[]
      */
-    private static function eventsOf(?array $before, ?array $after, array $changed): array
+    private static function fieldsOf(?array $before, ?array $after, array $changed): array
     {
-        $term = $after ?? $before;
-        if (in_array($term['taxonomy'], self::INTERNAL_TAXONOMIES, true)) {
-            return [];
-        }
         $changed = $before && $after
             ? [...$changed, ...Rows::changedFields($before, $after, self::FIELDS)]
             : [$after ? 'created' : 'deleted'];
         if (empty($before['count']) !== empty($after['count'])) {
             $changed = [...$changed, 'count', 'used'];
         }
+        return array_values(array_unique($changed));
+    }
+
+    /**
+     * @param array<string, ?string> $term
+     * @param string[] $changed
+     * @return array<int, array<string, mixed>>
+     */
+    private static function eventsOf(array $term, array $changed): array
+    {
+        if (!$changed || isset(Tags::INTERNAL_TAXONOMIES[$term['taxonomy']])) {
+            return [];
+        }
         $event = [
             'type' => 'term',
             'id' => (int) $term['term_id'],
             'taxonomy' => $term['taxonomy'],
             'term_taxonomy_id' => (int) $term['term_taxonomy_id'],
-            'changed' => array_values(array_unique($changed)),
+            'changed' => $changed,
         ];
         return $term['taxonomy'] === 'nav_menu' ? [['type' => 'menu', 'id' => $event['id']], $event] : [$event];
     }

@@ -7,6 +7,7 @@ namespace PurgeSidecar\Changes\Events;
 use PurgeSidecar\Changes\Journal\Journal;
 use PurgeSidecar\Changes\Journal\Rows;
 use PurgeSidecar\Ledger\Bookkeeping;
+use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Sql\Database;
 
 /** Events for users. A network's blogs share them, so each blog gets its own. */
@@ -31,15 +32,34 @@ final class UserEvents
         $owners = array_column(array_filter(array_merge([], ...array_values($meta))), 'owner');
         $events = [];
         foreach (self::blogsOf([...array_keys($changed), ...$owners]) as $blog) {
-            $shown = Database::inBlog(
-                $blog,
-                static fn(): array => MetaChanges::shownAmong($meta, 'user', $visibility->elsewhere())
-            );
-            foreach (array_keys($changed + $shown) as $id) {
-                $fields = [...$changed[$id] ?? [], ...(isset($shown[$id]) ? ['meta'] : [])];
-                $event = ['type' => 'author', 'id' => $id, 'changed' => $fields];
+            $there = $blog === get_current_blog_id() ? $visibility : $visibility->elsewhere();
+            foreach (Database::inBlog($blog, static fn(): array => self::ofBlog($changed, $meta, $there)) as $event) {
                 $events[] = is_multisite() ? $event + compact('blog') : $event;
             }
+        }
+        return $events;
+    }
+
+    /**
+     * @param array<int, string[]> $changed User → the fields of their row.
+     * @param array<int, array<int, ?array<string, ?string>>> $meta
+     * @return array<int, array<string, mixed>>
+     */
+    private static function ofBlog(array $changed, array $meta, Visibility $visibility): array
+    {
+        $details = [];
+        $isShown = static fn(string $key): bool => $visibility->showsMeta('user', $key);
+        foreach (MetaChanges::keys($meta, $isShown) as $id => $keys) {
+            // A user's own event reaches every page that has loaded them, and most do not show their biography.
+            if (isset($changed[$id]) || array_filter($keys, [Names::class, 'isRoleKey'])) {
+                $changed[$id][] = 'meta';
+            } else {
+                $details[] = Names::authorDetails($id);
+            }
+        }
+        $events = ValueEvents::dataEvents($details, $visibility);
+        foreach ($changed as $id => $fields) {
+            $events[] = ['type' => 'author', 'id' => $id, 'changed' => $fields];
         }
         return $events;
     }

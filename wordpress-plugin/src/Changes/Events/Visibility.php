@@ -7,6 +7,8 @@ namespace PurgeSidecar\Changes\Events;
 use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Ledger;
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
+use PurgeSidecar\Runtime\PageView;
 use PurgeSidecar\Tags\Tags;
 
 /** Decides whether a visitor could see a change on the current blog. */
@@ -27,13 +29,16 @@ final class Visibility
         'post-meta:_wp_old_date',
     ];
 
-    private Ledger $ledger;
-    private bool $viewing;
+    public Ledger $ledger;
+    private ?string $view;
+    /** @var string[] What this shared view has written. */
+    private array $habits = [];
 
-    public function __construct(bool $viewing)
+    /** @param ?string $view From PageView::kind(). */
+    public function __construct(?string $view)
     {
         $this->ledger = new Ledger();
-        $this->viewing = $viewing;
+        $this->view = $view;
     }
 
     /** @param array<string, ?string> $post */
@@ -42,15 +47,44 @@ final class Visibility
         return $post['post_status'] === 'inherit' || is_post_status_viewable($post['post_status']);
     }
 
-    public function isViewing(): bool
+    /** @param ?array<string, ?string> $post Whether it is more than a by-product of editing. */
+    public static function isFindable(?array $post): bool
     {
-        return $this->viewing;
+        return $post && $post['post_status'] !== 'auto-draft' && !in_array($post['post_type'], self::BOOKKEEPING_TYPES);
+    }
+
+    public function isView(): bool
+    {
+        return $this->view !== null;
+    }
+
+    public function isSharedView(): bool
+    {
+        return $this->view === PageView::SHARED;
+    }
+
+    /** Whether a write is merely what viewing pages does. A personal view is forgiven what shared ones write too. */
+    public function forgives(string $name): bool
+    {
+        $habit = Names::writtenByViews($name);
+        if ($this->isSharedView()) {
+            $this->habits[] = $habit;
+            return true;
+        }
+        return $this->view === PageView::PERSONAL && $this->ledger->holds($habit);
+    }
+
+    public function rememberHabits(): void
+    {
+        if ($this->habits) {
+            $this->ledger->addHabits(array_unique($this->habits));
+        }
     }
 
     /** The same, for the blog that has just been switched to. */
     public function elsewhere(): self
     {
-        return new self($this->viewing);
+        return new self($this->view);
     }
 
     /** @param ?array<string, ?string> $post Whether it is published, and of a type that pages may list. */
@@ -79,7 +113,7 @@ final class Visibility
     /** @param ?array<string, ?string> $post Whether some page's query could find it, although it is not published. */
     public function mayFind(?array $post): bool
     {
-        if (!$post || $post['post_status'] === 'auto-draft' || in_array($post['post_type'], self::BOOKKEEPING_TYPES)) {
+        if (!self::isFindable($post)) {
             return false;
         }
         ['post_type' => $type, 'post_status' => $status] = $post;
@@ -95,9 +129,10 @@ final class Visibility
 
     public function showsMeta(string $kind, string $key): bool
     {
-        return !$this->viewing && !Bookkeeping::covers("$kind-meta:$key") && (
-            in_array("$kind-meta:$key", self::ALWAYS_SHOWN, true)
-            || $this->ledger->hasInterest(Names::metaKey($kind, $key), Names::metaKey($kind, Names::ALL))
+        $name = "$kind-meta:$key";
+        $withAll = Rules::current()->isShownOnlyByName($name) ? [] : [Names::metaKey($kind, Names::ALL)];
+        return $this->counts($name) && (
+            self::isAlwaysShown($name) || $this->ledger->hasInterest(Names::metaKey($kind, $key), ...$withAll)
         );
     }
 
@@ -108,20 +143,21 @@ final class Visibility
 
     public function showsNetworkValue(string $name): bool
     {
-        return !$this->viewing && $this->ledger->hasInterest("network:$name");
+        return !$this->forgives("network:$name") && $this->ledger->hasInterest("network:$name");
     }
 
     public function queriesByMeta(string $key): bool
     {
-        return $this->ledger->hasInterest(Names::metaKey('queried', $key));
+        return $this->counts("post-meta:$key") && $this->ledger->hasInterest(Names::metaKey('queried', $key));
     }
 
-    /** @return ?string[] The profiles of the pages that read a value, or null if its change is to go unreported. */
-    public function readersOf(string $name): ?array
+    public static function isAlwaysShown(string $name): bool
     {
-        if ($this->viewing) {
-            return null;
-        }
-        return $this->ledger->profilesWith($name) ?: (in_array($name, self::ALWAYS_SHOWN, true) ? [] : null);
+        return in_array($name, self::ALWAYS_SHOWN, true);
+    }
+
+    private function counts(string $name): bool
+    {
+        return !Bookkeeping::covers($name) && !$this->forgives($name);
     }
 }

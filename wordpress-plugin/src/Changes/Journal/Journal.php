@@ -9,14 +9,23 @@ use PurgeSidecar\Ledger\Names;
 /** How one blog stood before the writes that have not been reported yet. */
 final class Journal
 {
+    /** Past this, names made for each post count once, so that they do not fill the journal. */
+    private const MAX_EXACT_NAMES = 150;
+
     /** @var array<string, array<int|string, ?array<string, ?string>>> Table → key → the row, or null if none. */
     public array $rows = [];
 
     /** @var array<int, int[]> Object id → the term_taxonomy_ids that it had. */
     public array $terms = [];
 
-    /** @var array<string, true> Tables and cache keys that were written to, as the ledger names them. */
+    /** @var array<string, TableJournal> Plugins' tables, by their name without the prefix. */
+    public array $tables = [];
+
+    /** @var array<string, true> Cache entries that were stored, as the ledger names them. */
     public array $values = [];
+
+    /** @var array<string, true> Those that were deleted. */
+    public array $dropped = [];
 
     /** @var array<int, string[]> Attachment id → the URLs that its files had. */
     public array $files = [];
@@ -36,12 +45,17 @@ final class Journal
 
     public function noteValue(string $name): void
     {
-        // Names made for each post count once, so that they do not fill the journal.
-        $this->values[Names::pattern($name)] = true;
+        $this->values[count($this->values) < self::MAX_EXACT_NAMES ? $name : Names::pattern($name)] = true;
+    }
+
+    public function noteDropped(string $name): void
+    {
+        $this->dropped[count($this->dropped) < self::MAX_EXACT_NAMES ? $name : Names::pattern($name)] = true;
     }
 
     public function size(): int
     {
-        return array_sum(array_map('count', $this->rows)) + count($this->terms) + count($this->values);
+        $sets = [$this->terms, $this->values, $this->dropped, ...array_column($this->tables, 'before')];
+        return array_sum(array_map('count', [...$sets, ...array_values($this->rows)]));
     }
 }

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Journal;
 
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Sql\WriteStatement;
 use RuntimeException;
@@ -14,13 +15,14 @@ final class Rows
     /** A statement that changes more rows than this purges its site. */
     public const MAX_ROWS = 5000;
 
-    /** Table → its key, and the columns that can matter. Long values are compared by their digest. */
+    /** Table → its key, and the columns that can matter. Values are compared by their digest, unless their parts are. */
     public const TABLES = [
-        'posts' => ['ID', 'ID, post_type, post_status, post_date, post_date_gmt, post_modified, post_title, post_name,
-            post_parent, post_author, menu_order, comment_count, comment_status, ping_status, post_mime_type, guid,
+        'posts' => ['ID', 'ID, post_type, post_status, post_date, post_date_gmt, post_modified, post_modified_gmt,
+            post_title, post_name, post_parent, post_author, menu_order, comment_count, comment_status, ping_status,
+            post_mime_type, guid,
             MD5(post_password) AS post_password, MD5(post_content) AS post_content, MD5(post_excerpt) AS post_excerpt,
             MD5(post_content_filtered) AS post_content_filtered'],
-        'options' => ['option_name', "option_name, CASE WHEN option_name = 'sticky_posts'
+        'options' => ['option_name', "option_name, CASE WHEN option_name IN ('sticky_posts', {more})
             OR option_name LIKE '%widget%' OR option_name LIKE 'theme_mods%'
             THEN option_value ELSE MD5(option_value) END AS option_value"],
         'terms' => ['term_id', '*'],
@@ -39,6 +41,7 @@ final class Rows
     {
         global $wpdb;
         [$key, $columns] = self::TABLES[$table];
+        $columns = str_replace('{more}', self::idList(array_keys(Rules::current()->ignoredKeys())), $columns);
         return array_column(Database::query("SELECT $columns FROM {$wpdb->$table} $clauses"), null, $key);
     }
 

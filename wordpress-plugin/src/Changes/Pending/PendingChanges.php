@@ -5,8 +5,9 @@ declare(strict_types=1);
 namespace PurgeSidecar\Changes\Pending;
 
 use PurgeSidecar\Changes\Events\CommentEvents;
-use PurgeSidecar\Changes\Events\DesignEvents;
-use PurgeSidecar\Changes\Events\PostEvents;
+use PurgeSidecar\Changes\Events\Posts\DesignEvents;
+use PurgeSidecar\Changes\Events\Posts\PostEvents;
+use PurgeSidecar\Changes\Events\RowEvents;
 use PurgeSidecar\Changes\Events\TermEvents;
 use PurgeSidecar\Changes\Events\UserEvents;
 use PurgeSidecar\Changes\Events\ValueEvents;
@@ -88,7 +89,9 @@ final class PendingChanges
     /** @return array<int, array<string, mixed>> */
     private function compareNetwork(Journal $journal): array
     {
-        $shown = array_filter(array_keys($journal->values), [new Visibility(PageView::isOn()), 'showsNetworkValue']);
+        $visibility = new Visibility(PageView::kind());
+        $shown = array_filter(array_keys($journal->values), [$visibility, 'showsNetworkValue']);
+        $visibility->rememberHabits();
         $journal->everything = $journal->everything || $shown;
         return [];
     }
@@ -96,14 +99,17 @@ final class PendingChanges
     /** @return array<int, array<string, mixed>> */
     private function compare(Journal $journal): array
     {
-        $visibility = new Visibility(PageView::isOn());
+        $visibility = new Visibility(PageView::kind());
         $events = [
             ...ValueEvents::events($journal, $visibility),
-            ...PostEvents::events($journal, $visibility),
+            ...RowEvents::ofPluginTables($journal, $visibility),
+            ...(new PostEvents($journal, $visibility))->events(),
             ...TermEvents::events($journal, $visibility),
             ...CommentEvents::events($journal, $visibility),
             ...UserEvents::events($journal, $visibility),
         ];
+        array_push($events, ...ValueEvents::ofCaches($journal, $visibility, (bool) $events));
+        $visibility->rememberHabits();
         return array_values(array_combine(array_map('serialize', $events), $events));
     }
 }

@@ -8,6 +8,7 @@ use Closure;
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Cache\CacheProxy;
 use PurgeSidecar\Cache\Expiries;
+use PurgeSidecar\Cache\Transients;
 use PurgeSidecar\Changes\Pending\PendingChanges;
 use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Names;
@@ -31,7 +32,7 @@ final class CacheWatcher
     /** @var array<string, int> Action → how many of its runs have been seen. */
     private array $counted = [];
 
-    /** @var array<string, true> Entries that were not there: to store one then is to fill the cache, not to change it. */
+    /** @var array<string, int> The entries that were not there when last read → the blog that they were read on. */
     private array $misses = [];
 
     public function __construct(PendingChanges $pending)
@@ -46,16 +47,13 @@ final class CacheWatcher
         }
         // Without a persistent cache, transients are rows of the options table, and are seen there.
         if (wp_using_ext_object_cache()) {
-            $set = version_compare($GLOBALS['wp_version'], '6.8-a', '<') ? 'setted' : 'set';
-            foreach (['transient' => 'transient', 'site_transient' => 'site-transient'] as $kind => $group) {
-                add_action("{$set}_$kind", function ($name, $value = null, $seconds = 0) use ($kind, $group): void {
-                    Expiries::note((string) $name, $group, (int) $seconds);
-                    $this->note("_{$kind}_$name");
-                }, 10, 3);
-            }
+            Transients::onSet(function (string $name, string $key, string $group, int $seconds): void {
+                Expiries::note($key, $group, $seconds);
+                $this->note($this->fills($name) ? Names::missing($name) : $name, false);
+            });
         }
         // Otherwise not before the first write: a cache plugin's screens and commands need to find their own class.
-        if (!in_array($_SERVER['REQUEST_METHOD'] ?? 'GET', ['GET', 'HEAD'], true)) {
+        if (PHP_SAPI !== 'cli' && (!is_admin() || ($_SERVER['REQUEST_METHOD'] ?? 'GET') !== 'GET')) {
             $this->watch();
         }
     }
@@ -64,7 +62,7 @@ final class CacheWatcher
     public function isEmptiedInVain(string $name): bool
     {
         $savesOnlyDrafts = $this->saving && !in_array(false, $this->saving, true);
-        return $savesOnlyDrafts && (Names::isTransient($name) || strpos($name, 'cache:') === 0);
+        return $savesOnlyDrafts && Names::isCacheEntry($name);
     }
 
     /**
@@ -77,7 +75,7 @@ final class CacheWatcher
         foreach (preg_grep('/^delete(_site)?_transient_/', array_keys($wp_actions)) ?: [] as $action) {
             if ($wp_actions[$action] !== ($this->counted[$action] ?? 0)) {
                 $this->counted[$action] = $wp_actions[$action];
-                $this->note(substr($action, strlen('delete')), $blog);
+                $this->note(substr($action, strlen('delete')), true, $blog);
             }
         }
     }
@@ -88,23 +86,39 @@ final class CacheWatcher
         if ($this->early !== null) {
             [$early, $this->early] = [$this->early, null];
             foreach (array_keys($early) as $name) {
-                $this->note($name);
+                $this->noteDropped($name);
             }
             $this->followSaves();
         }
         $this->watch();
     }
 
-    public function note(string $name, ?int $blog = null): void
+    public function noteDropped(string $name): void
     {
-        if (Bookkeeping::covers($name) || $this->isEmptiedInVain($name)) {
+        $this->note($name, true);
+    }
+
+    private function note(string $name, bool $isDropped, ?int $blog = null): void
+    {
+        $entry = Names::withoutMissing($name);
+        if (Bookkeeping::covers($entry) || $this->isEmptiedInVain($entry)) {
             return;
         }
-        if (is_multisite() && ($name === CacheKeys::WHOLE_CACHE || strpos($name, '_site_') === 0)) {
-            $this->pending->journal(PendingChanges::NETWORK)->values[$name] = true;
+        if (is_multisite() && ($entry === CacheKeys::WHOLE_CACHE || strpos($entry, '_site_') === 0)) {
+            $this->pending->journal(PendingChanges::NETWORK)->values[$entry] = true;
+        } elseif ($isDropped) {
+            $this->pending->journal($blog)->noteDropped($name);
         } else {
             $this->pending->journal($blog)->noteValue($name);
         }
+    }
+
+    /** Whether to store an entry now fills the cache. To store it once more would change it. */
+    private function fills(string $name): bool
+    {
+        $wasMissing = ($this->misses[$name] ?? null) === get_current_blog_id();
+        unset($this->misses[$name]);
+        return $wasMissing;
     }
 
     private function followSaves(): void
@@ -130,28 +144,35 @@ final class CacheWatcher
         $this->watching = true;
         CacheProxy::onRead(fn(string $group): ?Closure => $this->missListener($group));
         CacheProxy::onWrite(function (string $name, string $method): void {
-            if (isset($this->misses[$name]) && strncmp($method, 'set', 3) === 0) {
+            if (strncmp($method, 'set', 3) === 0 && $this->fills($name)) {
                 return;
             }
+            $isDropped = preg_match('/^(delete|flush)/', $method) === 1;
             if ($this->early === null) {
-                $this->note($name);
-            } elseif (preg_match('/^(delete|flush)/', $method)) {
-                $this->early[Names::pattern($name)] = true;
+                $this->note($name, $isDropped);
+            } elseif ($isDropped) {
+                $this->early[count($this->early) < self::MAX_MISSES ? $name : Names::pattern($name)] = true;
             }
         });
     }
 
     private function missListener(string $group): ?Closure
     {
-        if (CacheKeys::isCore($group)) {
+        $start = Transients::GROUPS[$group] ?? null;
+        if (!$start && CacheKeys::isCore($group)) {
             return null;
         }
-        return function ($key, $value) use ($group): void {
-            if ($value === false && ($name = CacheKeys::valueName($key, $group))) {
-                if (count($this->misses) >= self::MAX_MISSES) {
-                    $this->misses = [];
-                }
-                $this->misses[$name] = true;
+        return function ($key, $value) use ($group, $start): void {
+            $name = $start ? $start . $key : CacheKeys::valueName($key, $group);
+            if ($name === null) {
+                return;
+            }
+            if (count($this->misses) >= self::MAX_MISSES) {
+                $this->misses = [];
+            }
+            unset($this->misses[$name]);
+            if ($value === false) {
+                $this->misses[$name] = get_current_blog_id();
             }
         };
     }

@@ -22,9 +22,12 @@ final class SiteWatcher
 
     public function register(): void
     {
-        foreach (['upgrader_process_complete', '_core_updated_successfully'] as $hook) {
-            add_action($hook, [$this, 'networkChanged']);
-        }
+        add_action('_core_updated_successfully', [$this, 'networkChanged']);
+        add_action('upgrader_process_complete', function ($upgrader = null, $details = []): void {
+            if (!self::touchesOnlyIdleCode($upgrader, (array) $details)) {
+                $this->networkChanged();
+            }
+        }, 10, 2);
         add_action('wp_ajax_edit-theme-plugin-file', function (): void {
             if (current_user_can('edit_themes') || current_user_can('edit_plugins')) {
                 $this->networkChanged();
@@ -38,6 +41,24 @@ final class SiteWatcher
     public function networkChanged(): void
     {
         $this->pending->journal(PendingChanges::NETWORK)->everything = true;
+    }
+
+    /**
+     * @param mixed $upgrader
+     * @param array<string, mixed> $details
+     */
+    private static function touchesOnlyIdleCode($upgrader, array $details): bool
+    {
+        $type = $details['type'] ?? '';
+        // Any blog of a network may use it.
+        if (is_multisite() || !in_array($type, ['plugin', 'theme'], true)) {
+            return false;
+        }
+        $installed = is_array($upgrader->result ?? null) ? $upgrader->result['destination_name'] ?? [] : [];
+        $touched = (array) ($details["{$type}s"] ?? $details[$type] ?? $installed);
+        $active = $type === 'plugin' ? (array) get_option('active_plugins') : [get_template(), get_stylesheet()];
+        $folder = static fn($path): string => explode('/', (string) $path)[0];
+        return $touched && !array_intersect(array_map($folder, $touched), array_map($folder, $active));
     }
 
     private function watchNetwork(): void

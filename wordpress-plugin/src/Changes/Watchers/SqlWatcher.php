@@ -4,10 +4,15 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Watchers;
 
+use PurgeSidecar\Changes\Journal\PluginTable;
 use PurgeSidecar\Changes\Journal\Rows;
+use PurgeSidecar\Changes\Journal\TableJournal;
 use PurgeSidecar\Changes\Pending\PendingChanges;
 use PurgeSidecar\Ledger\Bookkeeping;
+use PurgeSidecar\Ledger\Ledger;
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\RowShape;
+use PurgeSidecar\Runtime\Caller;
 use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Sql\WriteStatement;
 use RuntimeException;
@@ -23,6 +28,9 @@ final class SqlWatcher
 
     /** The INSERT just made, whose ids the next query would erase. */
     private ?WriteStatement $insert = null;
+    private TableJournal $insertedInto;
+    /** @var array<int, Ledger> By blog. Asked which tables are read by rows; an old answer costs only precision. */
+    private array $ledgers = [];
 
     public function __construct(PendingChanges $pending, CacheWatcher $caches)
     {
@@ -59,7 +67,10 @@ final class SqlWatcher
         [$write, $this->insert] = [$this->insert, null];
         // A second $wpdb->insert() has zeroed insert_id by now, but the connection still has it.
         $first = $write && !$wpdb->last_error ? (int) ($wpdb->insert_id ?: $wpdb->dbh->insert_id ?? 0) : 0;
-        if ($first) {
+        if ($write && !isset(Rows::TABLES[$write->table])) {
+            $affected = $wpdb->last_error ? 0 : (int) $wpdb->rows_affected;
+            $this->insertedInto->noteInserted($first, $affected);
+        } elseif ($first) {
             $count = max((int) $wpdb->rows_affected, 1);
             $journal = $this->pending->journal($write->blog);
             if ($count > Rows::MAX_ROWS) {
@@ -77,7 +88,7 @@ final class SqlWatcher
         do_action('purge_sidecar_between_writes');
         try {
             if (!isset(Rows::TABLES[$write->table])) {
-                $this->pending->journal()->noteValue("table:$write->table");
+                return $this->beforePluginTable($write);
             } elseif ($write->table === 'options') {
                 $this->beforeOptions($write);
             } elseif ($write->table === 'term_relationships') {
@@ -92,6 +103,25 @@ final class SqlWatcher
             }
         }
         return false;
+    }
+
+    private function beforePluginTable(WriteStatement $write): bool
+    {
+        $journal = $this->pending->journal();
+        $this->insertedInto = $journal->tables[$write->table] ??= new TableJournal($this->tableToFollow($write));
+        return $this->insertedInto->noteWrite($write);
+    }
+
+    /** @return ?PluginTable Null if no page reads the table by rows, or if they cannot be followed. */
+    private function tableToFollow(WriteStatement $write): ?PluginTable
+    {
+        $ledger = $this->ledgers[$write->blog] ??= new Ledger();
+        try {
+            $isRead = $ledger->interestsStartingWith(RowShape::start($write->table));
+            return $isRead ? new PluginTable($write->fullName) : null;
+        } catch (RuntimeException $unreadable) {
+            return null;
+        }
     }
 
     private function beforeContent(WriteStatement $write): bool
@@ -114,11 +144,15 @@ final class SqlWatcher
     {
         // Pages outlive the transients that they were made from, so a sweep counts even when it finds nothing.
         foreach (array_filter($write->sweeps('option_name'), [Names::class, 'isTransient']) as $start) {
-            $this->caches->note("$start%");
+            $this->caches->noteDropped("$start%");
         }
         $names = array_map('strval', $write->valuesOf('option_name') ?? array_keys(Rows::affectedBy($write)));
         $matters = fn(string $name) => !Bookkeeping::covers($name) && !$this->caches->isEmptiedInVain($name);
-        if ($names = array_filter($names, $matters)) {
+        $names = array_filter($names, $matters);
+        // WordPress deletes a transient that it finds expired. Pages that showed it have expired with it.
+        $hasExpired = $write->deletes() && array_filter($names, [Names::class, 'isTransient'])
+            && (Caller::within('get_transient') || Caller::within('get_site_transient'));
+        if ($names && !$hasExpired) {
             $this->noteKeys('options', $names);
         }
     }

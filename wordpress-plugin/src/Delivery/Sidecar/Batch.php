@@ -90,6 +90,14 @@ final class Batch
         return $this->kind === self::RENDERS || $this->kind === self::MISSED;
     }
 
+    /** Whether it purges every page that has read the current blog, and none that relies on that blog's ledger is left. */
+    public function purgesSite(): bool
+    {
+        // The main site's ledger also holds what the other sites' pages have read of the network.
+        $ofBlog = is_multisite() && !is_main_site() ? ['{"type":"site","blog":' . get_current_blog_id() . '}'] : [];
+        return (bool) array_intersect($this->items, [self::PURGE_SITE, '{"type":"site"}', ...$ofBlog]);
+    }
+
     /** @return self[] */
     public function halves(): array
     {

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Delivery\Sidecar;
 
 use PurgeSidecar\Ledger\LastChange;
+use PurgeSidecar\Ledger\Ledger;
 
 /** Gets a batch accepted in some form: as it is, in parts, or as the broad purge that covers it. */
 final class BatchSender
@@ -25,6 +26,9 @@ final class BatchSender
     public function send(Batch $batch, int $timeout): bool
     {
         if ($batch->items && !$batch->isAboutRenders()) {
+            if ($batch->purgesSite()) {
+                Ledger::forget();
+            }
             LastChange::noteReport();
         }
         try {

@@ -8,7 +8,6 @@ use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Reading\Selects\SelectReads;
-use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 use WP_Comment_Query;
 
@@ -16,6 +15,8 @@ use WP_Comment_Query;
 final class CommentObserver
 {
     private const TABLES = ['comments', 'posts'];
+    /** WordPress takes each of these for more than one type. */
+    private const SEVERAL_TYPES = ['all', 'comment', 'comments', 'pings'];
 
     public static function register(Recorder $recorder): void
     {
@@ -50,7 +51,7 @@ final class CommentObserver
         self::recordHidden($reads, $vars, !$posts);
         if (has_filter('comments_clauses')) {
             $recorder->defer(static function () use ($recorder, $query): void {
-                SelectReads::record($recorder, new Statement((string) $query->request), self::TABLES);
+                SelectReads::record($recorder, (string) $query->request, self::TABLES);
             });
         }
 
@@ -73,7 +74,10 @@ final class CommentObserver
             $vars['parent'] ? Names::HELD_REPLIES : Names::HELD_COMMENTS => (bool) $unapproved,
             Names::REJECTED_COMMENTS => array_diff($unapproved, ['all', 'hold', '0'])
                 || array_intersect($types, ['note', 'all']),
-            Names::COMMENTS_OF_HIDDEN_POSTS => $isOfAnyPost && wp_parse_list($vars['post_status']) !== ['publish'],
         ]);
+        if ($isOfAnyPost && wp_parse_list($vars['post_status']) !== ['publish']) {
+            $named = array_intersect($types, self::SEVERAL_TYPES) ? [] : $types;
+            $reads->values += array_fill_keys(Names::commentsOfHiddenPosts($named), true);
+        }
     }
 }

@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Reading\Content;
 
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Runtime\Caller;
 use PurgeSidecar\Tags\Tags;
@@ -24,18 +25,25 @@ final class MetaObserver
                 $reads = $recorder->reads;
                 $key = is_scalar($key) && $key ? (string) $key : self::keyUsedOfAll();
                 $reads->interests[$seen[$key] ??= Names::metaKey($kind, $key)] = true;
-                $id = (int) $id;
-                if ($kind === 'post') {
-                    $reads->posts[$id] = true;
-                } elseif ($kind === 'term') {
-                    $reads->terms[$id] ??= false;
-                } elseif ($kind === 'comment') {
-                    $reads->comments[$id] = true;
-                } elseif ($id && !isset($reads->chains["author:$id"])) {
-                    $reads->add(Tags::author($id));
-                }
+                self::recordOwner($reads, $kind, (int) $id, $key);
                 return $value;
             }, PHP_INT_MIN, 3);
+        }
+    }
+
+    public static function recordOwner(Reads $reads, string $kind, int $id, string $key): void
+    {
+        if ($kind === 'post') {
+            $reads->posts[$id] = true;
+        } elseif ($kind === 'term') {
+            $reads->readTermDetails($id, 'meta');
+        } elseif ($kind === 'comment') {
+            $reads->comments[$id] = true;
+        } elseif ($id) {
+            $reads->add(Tags::author($id));
+            if (!Names::isRoleKey($key)) {
+                $reads->readKeyed(Names::authorDetails($id), Names::authorDetails());
+            }
         }
     }
 

@@ -4,10 +4,10 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading\Content;
 
+use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Reading\Selects\SelectReads;
 use PurgeSidecar\Runtime\Caller;
-use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 use WP_Post;
 
@@ -27,6 +27,10 @@ final class PostListObserver
     private const PLAIN_ADJACENT = "/^ WHERE \(?p\.post_date [<>] '[^']*'"
         . "( OR \(p\.post_date = '[^']*' AND p\.ID [<>] \d+\)\))? AND p\.post_type = '[^']*' +"
         . "AND p\.post_status = 'publish' ORDER BY p\.post_date (ASC|DESC)(, p\.ID (ASC|DESC))? LIMIT 1$/";
+
+    /** How a plugin keeps it within one term, such as a language. */
+    private const IN_ONE_TERM = '/^ *INNER JOIN \w+term_relationships AS (\w+) ON \1\.object_id = p\.ID *'
+        . '(?<before> WHERE .*?) +AND \1\.term_taxonomy_id = (?<term>\d+) +(?<after>ORDER BY .*)$/';
 
     private Recorder $recorder;
 
@@ -110,9 +114,12 @@ final class PostListObserver
     {
         global $wpdb;
         $clauses = ($this->clauses['join'] ?? '') . ' ' . ($this->clauses['where'] ?? '') . " $sort";
-        if ($post instanceof WP_Post && preg_match(self::PLAIN_ADJACENT, $clauses)) {
+        $term = preg_match(self::IN_ONE_TERM, $clauses, $parts) ? (int) $parts['term'] : 0;
+        $rest = $term ? "$parts[before] $parts[after]" : $clauses;
+        if ($post instanceof WP_Post && preg_match(self::PLAIN_ADJACENT, $rest)) {
             // A post that arrives names its neighbours, or else purges this list. If new, it spares its type's tag.
             $reads = $this->recorder->reads;
+            $reads->interests[Names::adjacentIn($post->post_type, $term)] = true;
             $reads->showPost((int) $post->ID);
             $reads->add(Tags::post((int) $post->ID, Tags::ANY_KIND), Tags::postList($post->post_type, 'adjacent'));
         } else {
@@ -131,6 +138,6 @@ final class PostListObserver
 
     private function record(string $statement): void
     {
-        $this->recorder->guard(fn() => SelectReads::record($this->recorder, new Statement($statement)));
+        $this->recorder->guard(fn() => SelectReads::record($this->recorder, $statement));
     }
 }

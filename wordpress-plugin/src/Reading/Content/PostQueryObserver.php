@@ -10,7 +10,6 @@ use PurgeSidecar\Reading\Selects\PostSelect;
 use PurgeSidecar\Reading\Selects\SelectReads;
 use PurgeSidecar\Runtime\Call;
 use PurgeSidecar\Runtime\Caller;
-use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 use WP_Post;
 use WP_Query;
@@ -83,8 +82,8 @@ final class PostQueryObserver
             return;
         }
         $reads = $this->recorder->reads;
-        $sql = new Statement((string) $query->request);
-        $select = new PostSelect($sql);
+        $block = SelectReads::parse((string) $query->request);
+        $select = new PostSelect($block);
         $running = new RunningQuery($query, $reads, $select);
         $running->showsResults = !self::onlyLinks($caller);
         // For a query by slug, only a change to the post that it finds, or a post that takes the slug, can matter.
@@ -94,7 +93,7 @@ final class PostQueryObserver
             $select->record($reads);
         }
         if (!$select->isAlone) {
-            SelectReads::record($this->recorder, $sql, ['posts']);
+            SelectReads::recordBlock($this->recorder, $block, ['posts']);
         }
         if ($query->is_comment_feed && !$query->is_singular) {
             $reads->add(Tags::comments());

@@ -5,8 +5,12 @@ declare(strict_types=1);
 namespace PurgeSidecar\Reading\Content;
 
 use Closure;
+use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
+use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Runtime\Caller;
+use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Tags\Tags;
 
 /** Records single terms and menus, telling a term's name from its count, which every new post changes. */
@@ -31,6 +35,9 @@ final class TermObserver
 
     /** Beside REST, these are WordPress's own users of a single term's count. */
     private const COUNT_USERS = ['render_block_core_term_count' => true, '_block_bindings_term_data_get_value' => true];
+
+    /** It takes the description from the term, where the rest of WordPress goes through a filter. */
+    private const DESCRIPTION_USER = 'render_block_core_term_description';
 
     /** While WordPress loads the terms of a list of posts, to have them at hand. */
     public bool $isPreloading = false;
@@ -57,6 +64,10 @@ final class TermObserver
             $this->recorder->reads->terms[(int) $id] = true;
             return $count;
         }, 10, 2);
+        add_filter('term_description', function ($description, $id = 0) {
+            $this->recorder->reads->readTermDetails((int) $id, 'description');
+            return $description;
+        }, 10, 2);
         add_filter('get_object_terms', $preloaded, PHP_INT_MIN);
         add_action('metadata_lazyloader_queued_objects', $preloaded);
     }
@@ -77,9 +88,9 @@ final class TermObserver
             if (!empty($reads->terms[$id]) || isset(Tags::INTERNAL_TAXONOMIES[$term->taxonomy ?? ''])) {
                 return;
             }
-            $caller = Caller::beyond(self::GETTERS);
+            $caller = Caller::beyond(self::GETTERS, 5, Rules::current()->countlessCallers());
             if (!isset(self::LOADERS[$caller])) {
-                $reads->terms[$id] = self::mayUseCount($caller);
+                self::record($reads, $id, $caller);
             } elseif ($term) {
                 $this->isPreloading = $caller === 'wp_queue_posts_for_term_meta_lazyload';
             }
@@ -90,16 +101,20 @@ final class TermObserver
     public function listenerOfPosts(string $taxonomy): Closure
     {
         $isShown = !isset(Tags::INTERNAL_TAXONOMIES[$taxonomy]);
-        return function ($post, $ids) use ($taxonomy, $isShown): void {
+        $isApart = Rules::current()->isShownOnlyByName(Names::postTerms($taxonomy));
+        return function ($post, $ids) use ($taxonomy, $isShown, $isApart): void {
             if ($this->isPreloading) {
                 return;
             }
             $reads = $this->recorder->reads;
+            if ($isApart && !isset(self::LOADERS[Caller::beyond(self::GETTERS)])) {
+                $reads->readKeyed(Names::postTerms($taxonomy, (int) $post));
+            }
             $isPostKnown = !empty($reads->posts[(int) $post]);
             if ($isPostKnown && !($ids && $isShown)) {
                 return;
             }
-            $caller = Caller::beyond(self::GETTERS);
+            $caller = Caller::beyond(self::GETTERS, 5, Rules::current()->countlessCallers());
             if (!$isPostKnown) {
                 $this->posts->loaded((int) $post, $caller);
             }
@@ -109,14 +124,37 @@ final class TermObserver
                 return;
             }
             if (!isset(self::LOADERS[$caller])) {
-                $usesCount = self::mayUseCount($caller);
                 foreach ($this->coming = \array_reverse($ids) as $id) {
                     if (\is_int($id) && empty($reads->terms[$id])) {
-                        $reads->terms[$id] = $usesCount;
+                        self::record($reads, $id, $caller);
                     }
                 }
             }
         };
+    }
+
+    /**
+     * WordPress asks for the terms of many posts at once only to fill its cache. A plugin may do so to use them.
+     *
+     * @param int[] $posts
+     */
+    public function readInBulk(array $posts, string $taxonomy): void
+    {
+        if (Database::$busy || Caller::beyond([], 3) !== Caller::FOREIGN) {
+            return;
+        }
+        foreach ($posts as $id) {
+            $this->recorder->reads->linkPost((int) $id);
+            $this->recorder->reads->readKeyed(Names::postTerms($taxonomy, (int) $id));
+        }
+    }
+
+    private static function record(Reads $reads, int $id, string $caller): void
+    {
+        $reads->terms[$id] = self::mayUseCount($caller);
+        if ($caller === self::DESCRIPTION_USER || isset(Rules::current()->countlessCallers()[$caller])) {
+            $reads->readTermDetails($id, 'description');
+        }
     }
 
     private static function mayUseCount(string $caller): bool

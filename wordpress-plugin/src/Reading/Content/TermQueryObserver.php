@@ -4,11 +4,12 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading\Content;
 
+use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Reading\Selects\SelectReads;
 use PurgeSidecar\Runtime\Caller;
-use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 use WP_Term_Query;
 
@@ -56,9 +57,17 @@ final class TermQueryObserver
         }
         $reads = $this->recorder->reads;
         $this->recordJoins((string) $query->request);
+        foreach (self::usesDescriptions($vars, $caller) ? $taxonomies : [] as $taxonomy) {
+            $reads->readTaxonomyDetails($taxonomy, 'description');
+        }
         if (!empty($vars['object_ids'])) {
             foreach ($vars['object_ids'] as $id) {
                 $reads->readPost((int) $id, $caller !== 'get_permalink');
+                foreach ($taxonomies as $taxonomy) {
+                    if (Rules::current()->isShownOnlyByName(Names::postTerms($taxonomy))) {
+                        $reads->readKeyed(Names::postTerms($taxonomy, (int) $id));
+                    }
+                }
             }
             if ($vars['parent'] !== '' || array_filter(array_intersect_key($vars, self::NARROWING))) {
                 self::recordLists($reads, $taxonomies, ['']);
@@ -72,8 +81,12 @@ final class TermQueryObserver
                 }
             });
         } else {
-            $counts = self::usesCounts($vars, $caller) ? ['count'] : [];
-            self::recordLists($reads, $taxonomies, ['', $vars['hide_empty'] ? 'used' : 'all', ...$counts]);
+            self::recordLists($reads, $taxonomies, ['', $vars['hide_empty'] ? 'used' : 'all']);
+            foreach (self::usesCounts($vars, $caller) ? $taxonomies : [] as $taxonomy) {
+                if (!Rules::current()->isIgnored(Names::termCount($taxonomy))) {
+                    $reads->add(Tags::terms($taxonomy, 'count'));
+                }
+            }
         }
         return $terms;
     }
@@ -94,7 +107,7 @@ final class TermQueryObserver
     {
         if (preg_match('/\b(?:FROM|JOIN)\s+(?!\w*(?:terms|term_taxonomy|term_relationships)\s+AS\b)/i', $request)) {
             $known = ['terms', 'term_taxonomy', 'term_relationships'];
-            $this->recorder->guard(fn() => SelectReads::record($this->recorder, new Statement($request), $known));
+            $this->recorder->guard(fn() => SelectReads::record($this->recorder, $request, $known));
         }
     }
 
@@ -116,5 +129,16 @@ final class TermQueryObserver
             ? empty($vars['show_count']) && empty($vars['walker'])
             : strpos($caller, 'WP_Sitemaps_Taxonomies') === 0 || $caller === 'wp_count_terms';
         return !$namesOnly || $vars['orderby'] === 'count';
+    }
+
+    /**
+     * Whether WordPress itself uses them. TermObserver answers for a theme or plugin that is given the terms.
+     *
+     * @param array<string, mixed> $vars
+     */
+    private static function usesDescriptions(array $vars, string $caller): bool
+    {
+        return $vars['description__like'] || $vars['orderby'] === 'description'
+            || !empty($vars['use_desc_for_title']) || !empty($vars['walker']) || $caller === 'wp_tag_cloud';
     }
 }

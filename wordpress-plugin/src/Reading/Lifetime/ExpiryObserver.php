@@ -8,6 +8,7 @@ use Closure;
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Cache\CacheProxy;
 use PurgeSidecar\Cache\Expiries;
+use PurgeSidecar\Cache\Transients;
 use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Recorder;
@@ -19,8 +20,6 @@ use PurgeSidecar\Sql\Database;
  */
 final class ExpiryObserver
 {
-    private const TRANSIENT_GROUPS = ['transient' => '_transient_', 'site-transient' => '_site_transient_'];
-
     private Recorder $recorder;
 
     /** @var array<string, int> Filter → how many times it had run after booting, or at the last switch of blog. */
@@ -55,7 +54,7 @@ final class ExpiryObserver
 
     private function listenerFor(string $group): ?Closure
     {
-        if (CacheKeys::isCore($group) && !isset(self::TRANSIENT_GROUPS[$group])) {
+        if (CacheKeys::isCore($group) && !isset(Transients::GROUPS[$group])) {
             return null;
         }
         return function ($key) use ($group): void {
@@ -72,7 +71,7 @@ final class ExpiryObserver
                 $group = (string) $group;
                 $times = Database::inBlog($blog, static fn(): array => Expiries::of(array_keys($keys), $group));
                 foreach ($times as $key => $time) {
-                    $prefix = self::TRANSIENT_GROUPS[$group] ?? null;
+                    $prefix = Transients::GROUPS[$group] ?? null;
                     $this->limit($prefix ? $prefix . $key : (string) CacheKeys::valueName($key, $group), $time);
                 }
             }

@@ -6,6 +6,7 @@ namespace PurgeSidecar\Reading\Selects;
 
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Reading\Reads;
+use PurgeSidecar\Sql\SelectBlock;
 use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 
@@ -28,12 +29,15 @@ final class PostSelect
     private const EQUALITY = '/^(?:(YEAR|MONTH)\( ?)?(?:(\w+)\.)?(\w+)(?(1) ?\))'
         . " ?(?|= ?('\d+'|\d+)|IN ?(\([\d', ]+\)))$/i";
 
+    private const MAX_FILTERED_IDS = 12;
+
     /** @var string[] */
     public array $types;
 
     /** @var string[] */
     private array $statuses;
 
+    private SelectBlock $block;
     private Statement $sql;
 
     /** @var array<string, array{string, string[]}> Column → a condition that every row meets, and its values. */
@@ -45,15 +49,16 @@ final class PostSelect
     /** Whether the posts table is all that is read. */
     public bool $isAlone = false;
 
-    public function __construct(Statement $sql)
+    public function __construct(SelectBlock $block)
     {
         global $wpdb;
-        $this->sql = $sql;
+        $this->block = $block;
+        $sql = $this->sql = $block->sql;
         // What limits one use of the table says nothing of another.
         $isReadOnce = $sql->timesRead($wpdb->posts) <= 1;
         if ($isReadOnce && preg_match("/^(?:(?! FROM ).)* FROM $wpdb->posts\b(?: AS)? ?(\w*)/i", $sql->shape, $match)) {
             $this->sortConditions(['', $wpdb->posts, $match[1]]);
-            $this->isAlone = $match[1] === 'WHERE' && substr_count(strtoupper($sql->shape), 'FROM') === 1;
+            $this->isAlone = $match[1] === 'WHERE' && !$block->subqueries && !stripos($sql->shape, 'UNION');
         }
         $this->types = ($isReadOnce ? $this->required('post_type') : null) ?? [Tags::ANY_KIND];
         $this->statuses = $this->required('post_status') ?? [Names::ALL];
@@ -80,11 +85,7 @@ final class PostSelect
         if (in_array('0 = 1', $this->otherConditions, true)) {
             return;
         }
-        $hidden = array_filter(
-            array_diff($this->statuses, ['publish', 'inherit']),
-            static fn(string $status): bool => !is_post_status_viewable($status)
-        );
-        $rest = $this->sql->shape;
+        $rest = $this->block->whole->shape;
         $lists = $this->lists($reads, $rest);
         $aspects = array_intersect_key(self::ASPECTS, array_flip(preg_split('/\W+/', strtolower($rest))));
         foreach ($this->types as $type) {
@@ -95,18 +96,29 @@ final class PostSelect
             foreach ($aspects as $aspect) {
                 $reads->add(Tags::postsAspect($type, $aspect));
             }
-            foreach ($hidden as $status) {
+            foreach ($this->hiddenStatuses() as $status) {
                 $reads->add(Tags::postList($type, 'hidden'));
                 $reads->interests["posts:$type:$status"] = true;
             }
         }
     }
 
+    /** @return string[] Those that a result may have, and that no visitor may see. */
+    public function hiddenStatuses(): array
+    {
+        return array_filter(
+            array_diff($this->statuses, ['publish', 'inherit']),
+            static fn(string $status): bool => !is_post_status_viewable($status)
+        );
+    }
+
     /** @return int[] The only posts that can be among the results, if the query names them. */
     public function ids(): array
     {
         $ids = $this->limitedTo('id');
-        return $ids && substr_count(strtoupper($this->sql->shape), 'SELECT') === 1 ? array_map('intval', $ids) : [];
+        // A long list that a subquery filters is a choice of candidates, of which few are shown.
+        $isWorthTags = !$this->block->subqueries || count($ids ?? []) <= self::MAX_FILTERED_IDS;
+        return $ids && $isWorthTags ? array_map('intval', $ids) : [];
     }
 
     /** The size of the window, if this asks for nothing but the newest few published posts of one type. */

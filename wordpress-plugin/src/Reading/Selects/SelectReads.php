@@ -4,124 +4,103 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Reading\Selects;
 
+use PurgeSidecar\Ledger\Bookkeeping;
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Reads;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Sql\Database;
+use PurgeSidecar\Sql\SelectBlock;
 use PurgeSidecar\Sql\Statement;
 use PurgeSidecar\Tags\Tags;
 
-/** What a SELECT depends on, table by table. */
+/** What a SELECT depends on, block by block and table by table. */
 final class SelectReads
 {
     private const META_TABLES = [
         'postmeta' => 'post', 'termmeta' => 'term', 'commentmeta' => 'comment', 'usermeta' => 'user',
     ];
 
-    /** @param string[] $except Bare names of tables that the caller accounts for. */
-    public static function record(Recorder $recorder, Statement $sql, array $except = []): void
+    /** @param string[] $except Bare names of the outermost block's tables that the caller accounts for. */
+    public static function record(Recorder $recorder, string $statement, array $except = []): void
     {
-        foreach (self::tables($sql) as $name) {
+        self::recordBlock($recorder, self::parse($statement), $except);
+    }
+
+    public static function parse(string $statement): SelectBlock
+    {
+        return SelectBlock::outermost(new Statement(Rules::current()->withoutIgnoredSql($statement)));
+    }
+
+    /** @param string[] $except */
+    public static function recordBlock(Recorder $recorder, SelectBlock $block, array $except = []): void
+    {
+        foreach ($block->tables() as $name) {
             [$blog, $table] = Database::splitTableName($name);
             if (!in_array($table, $except, true)) {
-                Database::inBlog($blog, static fn() => self::recordTable($recorder->reads, $sql, $table));
+                Database::inBlog($blog, static fn() => self::recordTable($recorder->reads, $block, $table, $name));
+            }
+        }
+        foreach ($block->subqueries as $index => $subquery) {
+            if (!PostTableReads::recordTermFilter($recorder->reads, $block, $index)) {
+                self::recordBlock($recorder, $subquery);
             }
         }
     }
 
-    /** @return string[] */
-    private static function tables(Statement $sql): array
-    {
-        global $wpdb;
-        preg_match_all('/(?:\bFROM|JOIN) ((?:[\w.$]+(?: (?:AS )?\w+)? ?, ?)*[\w.$]+)/i', $sql->shape, $lists);
-        $listed = preg_replace('/^\s*(?:\S+\.)?(\S+).*/', '$1', explode(',', implode(',', $lists[1])));
-        // WordPress's prefix gives a table away wherever else it stands.
-        $prefix = preg_quote($wpdb->base_prefix ?: '-', '/');
-        preg_match_all("/(?<=[ ,(])$prefix\w++(?![.(])/", $sql->shape, $others);
-        return array_filter(array_unique([...$listed, ...$others[0]]));
-    }
-
-    private static function recordTable(Reads $reads, Statement $sql, string $table): void
+    private static function recordTable(Reads $reads, SelectBlock $block, string $table, string $fullName): void
     {
         if (isset(self::META_TABLES[$table])) {
-            self::recordMeta($reads, $sql, self::META_TABLES[$table]);
+            MetaTableReads::record($reads, $block, self::META_TABLES[$table]);
         } elseif ($table === 'posts') {
-            self::recordPosts($reads, $sql);
+            PostTableReads::record($reads, $block);
         } elseif ($table === 'term_relationships') {
-            self::recordRelationships($reads, $sql);
+            TermTableReads::recordRelationships($reads, $block);
         } elseif ($table === 'terms' || $table === 'term_taxonomy') {
-            $reads->add(Tags::terms(Tags::ANY_KIND));
+            TermTableReads::recordTerms($reads, $block);
         } elseif ($table === 'comments') {
-            self::recordComments($reads, $sql);
+            self::recordComments($reads, $block);
         } elseif ($table === 'users') {
             $reads->add(Tags::author());
         } elseif ($table === 'options') {
-            $reads->values += array_fill_keys($sql->valuesOf('option_name') ?? [Names::ALL], true);
-        } else {
-            $reads->values["table:$table"] = true;
+            self::recordOptions($reads, $block);
+        } elseif (!Bookkeeping::covers("table:$table")) {
+            $reads->readRows($table, $block->equalities($fullName), $block->columns($fullName));
         }
     }
 
-    private static function recordPosts(Reads $reads, Statement $sql): void
-    {
-        $select = new PostSelect($sql);
-        $select->record($reads);
-        if (preg_match('/(SELECT|DISTINCT|ROWS|,) ?(\w+\.)?\*/i', $sql->shape) && !$select->ids()) {
-            $reads->add(...array_map([Tags::class, 'posts'], $select->types));
-        }
-    }
-
-    private static function recordRelationships(Reads $reads, Statement $sql): void
+    private static function recordComments(Reads $reads, SelectBlock $block): void
     {
         global $wpdb;
-        // Each use of the table must name its terms.
-        $lists = preg_match_all("/\bterm_taxonomy_id ?(= ?['\d]|IN ?\()/i", $sql->shape);
-        $areNamed = $lists >= $sql->timesRead($wpdb->term_relationships);
-        $terms = $areNamed ? $sql->valuesOf('term_taxonomy_id(?! = \w+\.)') : null;
-        $reads->add(...$terms
-            ? array_map([Tags::class, 'termPosts'], array_map('intval', $terms))
-            : [Tags::terms(Tags::ANY_KIND)]);
-        if (self::findsHiddenPosts($sql)) {
-            $reads->values[Names::TERMS_OF_HIDDEN_POSTS] = true;
+        $equalities = $block->equalities($wpdb->comments, true);
+        $posts = array_map('intval', $equalities['comment_post_id'] ?? []);
+        foreach ($posts as $id) {
+            // Knowing of the post is what makes its comments count while it is hidden.
+            $reads->linkPost($id);
         }
-    }
-
-    private static function recordComments(Reads $reads, Statement $sql): void
-    {
-        $reads->add(Tags::comments());
-        if ($sql->valuesOf('comment_approved') !== ['1']) {
+        $reads->add(...array_map([Tags::class, 'comments'], $posts ?: [0]));
+        if ($block->sql->valuesOf('comment_approved') !== ['1']) {
             $reads->values += [Names::HELD_COMMENTS => true, Names::REJECTED_COMMENTS => true];
         }
-        if (self::findsHiddenPosts($sql)) {
-            $reads->values[Names::COMMENTS_OF_HIDDEN_POSTS] = true;
+        if (!$posts && PostTableReads::isAbsent($block)) {
+            $reads->values += array_fill_keys(Names::commentsOfHiddenPosts($equalities['comment_type'] ?? []), true);
         }
     }
 
-    /** Where the posts table is read too, PostSelect tells which posts can be found. */
-    private static function findsHiddenPosts(Statement $sql): bool
+    private static function recordOptions(Reads $reads, SelectBlock $block): void
     {
-        return $sql->timesRead($GLOBALS['wpdb']->posts) === 0;
-    }
-
-    private static function recordMeta(Reads $reads, Statement $sql, string $kind): void
-    {
-        // WP_Meta_Query joins the table once for each clause, and a clause need not name a key.
-        $joins = (int) preg_match_all("/\b(FROM|JOIN) \S*{$kind}meta\b/i", $sql->shape);
-        $keys = preg_match_all('/\bmeta_key\b/i', $sql->shape) >= $joins ? $sql->valuesOf('meta_key') : null;
-        foreach ($keys ?? [Names::ALL] as $key) {
-            $reads->interests[Names::metaKey($kind, $key)] = true;
-            if ($kind === 'post' && $keys) {
-                $reads->interests[Names::metaKey('queried', $key)] = true;
+        $sql = $block->sql;
+        $isNamed = $sql->timesRead($GLOBALS['wpdb']->options) === 1 && $sql->restricts('option_name');
+        if ($isNamed && $names = $sql->valuesOf('option_name')) {
+            $reads->values += array_fill_keys($names, true);
+            return;
+        }
+        foreach (($isNamed ? $sql->startsOf('option_name') : null) ?? [''] as $start) {
+            $name = Names::optionsLike($start);
+            [$reads->values[$name], $reads->interests[$name]] = [true, true];
+            if ($name === Names::OPTIONS_LIKE) {
+                $reads->fallBack('options', $block->whole->outline());
             }
-            if ($kind === 'post' && self::findsHiddenPosts($sql)) {
-                $reads->values[Names::metaOfHiddenPosts($key)] = true;
-            }
-            $reads->add([
-                'post' => $keys ? Tags::postMeta($key) : Tags::posts(Tags::ANY_KIND),
-                'term' => Tags::terms(Tags::ANY_KIND),
-                'comment' => Tags::comments(),
-                'user' => Tags::author(),
-            ][$kind]);
         }
     }
 }

@@ -8,11 +8,13 @@ use Closure;
 use PurgeSidecar\Cache\CacheKeys;
 use PurgeSidecar\Cache\CacheProxy;
 use PurgeSidecar\Cache\WatchedCache;
+use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Reading\Content\PostObserver;
 use PurgeSidecar\Reading\Content\TermObserver;
 use PurgeSidecar\Reading\Recorder;
 use PurgeSidecar\Runtime\Caller;
+use PurgeSidecar\Tags\Tags;
 
 /**
  * Listens to the object cache. It is the only place where `get_post()`, which has no hook, can be seen, and where a
@@ -59,6 +61,12 @@ final class CacheObserver
         wp_cache_get('probe', self::PROBE_GROUP);
         if (!$this->probed) {
             $this->recorder->complete = false;
+            $this->recorder->reads->fallBack(Tags::ANY, 'object-cache.php');
+            // Changes to these are reported only if some page may have read them.
+            foreach (get_taxonomies() as $taxonomy) {
+                $this->recorder->reads->values[Names::termDetail('description', $taxonomy)] = true;
+                $this->recorder->reads->values[Names::postTerms($taxonomy, 0)] = true;
+            }
         }
     }
 
@@ -90,11 +98,13 @@ final class CacheObserver
             case 'counts':
             case 'calendar':
                 return fn($key) => $this->results->coreResult((string) $key, $group);
+            case CacheKeys::TERMS_IN_BULK:
+                return fn(array $posts, string $taxonomy) => $this->terms->readInBulk($posts, $taxonomy);
             case self::PROBE_GROUP:
                 return fn() => $this->probed = true;
         }
-        if (preg_match('/^(.*)_relationships$/', $group, $match)) {
-            return $this->terms->listenerOfPosts($match[1]);
+        if ($taxonomy = CacheKeys::taxonomyOf($group)) {
+            return $this->terms->listenerOfPosts($taxonomy);
         }
         if ($this->isBuiltIn || CacheKeys::isCore($group)) {
             return null;

@@ -27,9 +27,10 @@ final class CachedResults
         'wp_cache_set_last_changed' => true,
     ];
 
-    /** What an unknown query on a group may find, beside what is public. */
-    private const HIDDEN = [
-        'terms' => [Names::TERMS_OF_HIDDEN_POSTS],
+    /** What an unknown query on a group may find, beside what the group's tag stands for. */
+    private const ALSO_FOUND = [
+        'terms' => [Names::TERMS_OF_HIDDEN_POSTS, 'term-details:description:any:#', 'term-details:meta:any:#'],
+        'users' => ['author-details:#'],
         'comment' => [Names::HELD_COMMENTS, Names::REJECTED_COMMENTS, Names::COMMENTS_OF_HIDDEN_POSTS],
     ];
 
@@ -63,13 +64,15 @@ final class CachedResults
         } elseif ($group === 'sites') {
             $this->recorder->networkInterests['network:sites'] = true;
         } elseif (!isset(self::OBSERVED_ELSEWHERE[$caller])) {
-            $reads->add([
+            $chain = [
                 'posts' => Tags::posts(Tags::ANY_KIND),
                 'terms' => Tags::terms(Tags::ANY_KIND),
                 'comment' => Tags::comments(),
                 'users' => Tags::author(),
-            ][$group]);
-            $reads->values += array_fill_keys(self::HIDDEN[$group] ?? [], true);
+            ][$group];
+            $reads->add($chain);
+            $reads->values += array_fill_keys(self::ALSO_FOUND[$group] ?? [], true);
+            $reads->fallBack($chain[0], "wp_cache_get_last_changed('$group')");
         }
     }
 

@@ -87,6 +87,6 @@ final class SqlObserver
 
     private function record(string $statement): void
     {
-        $this->recorder->guard(fn() => SelectReads::record($this->recorder, new Statement($statement)));
+        $this->recorder->guard(fn() => SelectReads::record($this->recorder, $statement));
     }
 }

@@ -2,7 +2,7 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Changes\Events;
+namespace PurgeSidecar\Changes\Events\Posts;
 
 use PurgeSidecar\Changes\Journal\Rows;
 

@@ -2,8 +2,10 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Changes\Events;
+namespace PurgeSidecar\Changes\Events\Posts;
 
+use PurgeSidecar\Ledger\Ledger;
+use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Sql\Database;
 use PurgeSidecar\Tags\Tags;
 
@@ -15,10 +17,17 @@ final class PostPosition
 
     /** Posts of the very same date are all each other's neighbours. */
     private const MAX_NEIGHBOURS = 10;
+    private const SIDES = ['>' => 'ASC', '=' => 'ASC', '<' => 'DESC'];
 
     public const ADDRESS_FIELDS = ['created', 'deleted', 'slug', 'parent', 'permalink', 'date', 'status'];
 
+    private Ledger $ledger;
     private int $looked = 0;
+
+    public function __construct(Ledger $ledger)
+    {
+        $this->ledger = $ledger;
+    }
 
     /**
      * @param array<string, mixed> $event
@@ -38,7 +47,7 @@ final class PostPosition
             $facts += array_filter(['namesakes' => self::namesakes($post)]);
         }
         if ($arrived && $viewable && $post['post_status'] === 'publish' && ++$this->looked <= self::MAX_POSTS) {
-            $facts += self::place($post);
+            $facts += $this->place($post, $event['after']['terms']);
         }
         return $facts;
     }
@@ -75,28 +84,35 @@ final class PostPosition
 
     /**
      * @param array<string, ?string> $post
+     * @param int[] $terms
      * @return array<string, mixed>
      */
-    private static function place(array $post): array
+    private function place(array $post, array $terms): array
     {
-        $newer = self::nearest($post, '>', 'ASC', max(Tags::LATEST));
-        $neighbours = [
-            ...self::ofFirstDate($newer),
-            ...array_keys(self::nearest($post, '=', 'ASC', self::MAX_NEIGHBOURS + 1)),
-            ...self::ofFirstDate(self::nearest($post, '<', 'DESC', self::MAX_NEIGHBOURS + 1)),
-        ];
-        return ['newer' => count($newer)] + (count($neighbours) > self::MAX_NEIGHBOURS ? [] : compact('neighbours'));
+        $neighbours = [];
+        foreach ([0, ...$terms] as $term) {
+            $isAsked = $this->ledger->hasInterest(Names::adjacentIn((string) $post['post_type'], $term));
+            foreach ($isAsked ? self::SIDES : [] as $comparison => $order) {
+                $nearest = self::nearest($post, $comparison, $order, self::MAX_NEIGHBOURS + 1, $term);
+                array_push($neighbours, ...self::ofFirstDate($nearest));
+            }
+        }
+        $neighbours = array_values(array_unique($neighbours));
+        $newer = count(self::nearest($post, '>', 'ASC', max(Tags::LATEST), 0));
+        return compact('newer') + (count($neighbours) > self::MAX_NEIGHBOURS ? [] : compact('neighbours'));
     }
 
     /**
      * @param array<string, ?string> $post
+     * @param int $term The term_taxonomy_id to look within, or 0.
      * @return array<int, string> Dates by id.
      */
-    private static function nearest(array $post, string $comparison, string $order, int $limit): array
+    private static function nearest(array $post, string $comparison, string $order, int $limit, int $term): array
     {
         global $wpdb;
+        $join = $term ? "JOIN $wpdb->term_relationships ON object_id = ID AND term_taxonomy_id = $term" : '';
         return array_column(Database::query($wpdb->prepare(
-            "SELECT ID, post_date FROM $wpdb->posts WHERE post_type = %s AND post_status = 'publish'
+            "SELECT ID, post_date FROM $wpdb->posts $join WHERE post_type = %s AND post_status = 'publish'
              AND post_date $comparison %s AND ID <> %d ORDER BY post_date $order LIMIT $limit",
             $post['post_type'],
             $post['post_date'],

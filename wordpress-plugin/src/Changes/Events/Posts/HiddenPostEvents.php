@@ -2,8 +2,10 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Changes\Events;
+namespace PurgeSidecar\Changes\Events\Posts;
 
+use PurgeSidecar\Changes\Events\ValueEvents;
+use PurgeSidecar\Changes\Events\Visibility;
 use PurgeSidecar\Changes\Journal\Rows;
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Tags\Tags;
