@@ -19,6 +19,17 @@ final class Elementor implements Integration
 
     public function register(Rules $rules): void
     {
+        // Every request reads how often the editor has been opened.
+        $rules->ignore('e_editor_counter');
+
+        // After a purge, pages race to make the same stylesheet. WordPress takes the loser's write for no change and
+        // keeps its old copy of the meta, so Elementor would leave the stylesheet out of a page that is then cached.
+        add_action('update_post_meta', static function ($row, $post, $key): void {
+            if ($key === '_elementor_css') {
+                wp_cache_delete($post, 'post_meta');
+            }
+        }, 10, 3);
+
         add_filter('elementor/frontend/builder_content_data', static function ($data, $id = 0) {
             self::limitByElementCache((int) $id);
             return $data;

@@ -13,7 +13,10 @@ final class Integrations
     {
         add_action('plugins_loaded', static function (): void {
             /** Filters the list of objects that implement Integration. */
-            $all = apply_filters('purge_sidecar_integrations', [new Elementor(), new Yoast()]);
+            $all = apply_filters(
+                'purge_sidecar_integrations',
+                [new Elementor(), new Polylang(), new Redirection(), new WooCommerce(), new Yoast()]
+            );
             foreach ((array) $all as $integration) {
                 if ($integration instanceof Integration && $integration->isActive()) {
                     $integration->register(Rules::current());
