@@ -10,6 +10,10 @@ export interface Target {
   globalIsPerHost?: boolean;
   /** The pause between an answer and the next request. */
   gapMs: number;
+  /** How long the edge may go on serving a page after it has confirmed the purge. Later targets wait for that. */
+  settleMs?: number;
+  /** For each kind of purge that must be sent twice, the time from its confirmation to its repeat. */
+  repeatAfterMs?: Partial<Record<PurgeKind, number>>;
   limits: readonly RateLimit[];
   /** Targets that name the same account share their limits. Stored in Redis, so never a secret. */
   account: string;
@@ -46,7 +50,7 @@ export type Outcome = {
   /** The edge's answer or the fault in plain words: short, and free of secrets. */
   message: string;
 } & (
-  | { result: 'done'; purgeId?: string; warning?: string }
+  | { result: 'done'; purgeId?: string; warning?: string; journal?: JournalEntry }
   /** A passing fault: try again with backoff. */
   | { result: 'retry' }
   /** Over the edge's quota: wait as told, or with backoff if it did not say. */
@@ -56,6 +60,13 @@ export type Outcome = {
   /** The edge refuses something in this batch: find the item and set it aside. */
   | { result: 'rejected' }
 );
+
+/** Where a purge stands in a journal that the edge's nodes pull. If the journal begins again, they may skip some. */
+export interface JournalEntry {
+  position: number;
+  /** The time in which every node learns of a new beginning. Purges that are confirmed within it are repeated. */
+  catchUpMs: number;
+}
 
 export interface TargetContext {
   /** The site's public address, without a final slash. */

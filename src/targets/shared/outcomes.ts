@@ -1,10 +1,10 @@
-import type { Outcome } from '../target.ts';
+import type { JournalEntry, Outcome } from '../target.ts';
 import type { Answer } from './http.ts';
 import { parseHttpDate, retryAfterMs } from './retry-after.ts';
 
 /** What an answer means. The client adds the status, and quotes the edge after `hint`. */
 export type AnswerMeaning = { hint?: string } & (
-  | { result: 'done'; purgeId?: string; warning?: string }
+  | { result: 'done'; purgeId?: string; warning?: string; journal?: JournalEntry }
   | { result: 'throttled'; waitMs?: number }
   | { result: 'retry' | 'blocked' | 'rejected' }
 );
