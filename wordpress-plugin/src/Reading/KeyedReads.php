@@ -6,6 +6,7 @@ namespace PurgeSidecar\Reading;
 
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Ledger\RowShape;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Tags\Tags;
 
 /**
@@ -42,7 +43,7 @@ final class KeyedReads
         }
     }
 
-    /** As the rows of plugins do, customers' details, and the cache entries that are named after a post. */
+    /** As plugins' rows do, customers' details, cache entries named after a post, and what a rule tracks apart. */
     private static function changesAllDay(Reads $reads, string $pattern): bool
     {
         if (strpos($pattern, 'rows:') === 0) {
@@ -51,6 +52,7 @@ final class KeyedReads
         }
         preg_match_all('/\d+/', (string) key($reads->keyed[$pattern]), $numbers);
         return $pattern === Names::authorDetails()
+            || Rules::current()->isShownOnlyByName(rtrim($pattern, ':#'))
             || (Names::isCacheEntry($pattern) && array_intersect_key($reads->posts, array_flip($numbers[0])));
     }
 }
