@@ -22,12 +22,11 @@ export class Housekeeping {
 
   /** Returns the fault, if there was one. */
   async runOnce(): Promise<Error | undefined> {
-    const { config, dispatcher, audit, pageIndex } = this.#services;
+    const { dispatcher, audit } = this.#services;
     try {
       if (!this.#resumed) await this.#resume();
       await dispatcher.sweep();
       await audit.dropExpired();
-      for (const site of config.sites) if (site.reportRenders) await pageIndex.state(site.name);
       // Last, since a Redis that is full or short of replicas can do all of the above.
       await dispatcher.checkReady();
       return undefined;

@@ -37,15 +37,16 @@ export class AuditLog {
     this.#store.run(noticeScript, this.appendArguments({ ...notice, outcome: 'notice' })).catch(() => undefined);
   }
 
-  /** Newest first, from just before the entry with the id `before`. */
-  async *entries(before?: string): AsyncGenerator<AuditEntry> {
+  /** Newest first, from just before the entry with the id `before`. `mayMatch` is asked of an entry's stored text. */
+  async *entries(before?: string, mayMatch: (text: string) => boolean = () => true): AsyncGenerator<AuditEntry> {
     for (let end = before ? `(${before}` : '+'; ; ) {
       const page = await this.#store.use((redis) =>
         redis.xrevrange(this.#store.key('audit'), end, '-', 'COUNT', PAGE_SIZE),
       );
-      for (const [id, [, record = '']] of page) {
-        yield toEntry(id, Number.parseInt(id, 10), JSON.parse(record));
+      for (const [id, [, record = '', , earlier]] of page) {
         end = `(${id}`;
+        if (!mayMatch(earlier ? `${record} ${JSON.stringify(earlier)}` : record)) continue;
+        yield toEntry(id, Number.parseInt(id, 10), withEarlier(JSON.parse(record), earlier?.split(' ')));
       }
       if (page.length < PAGE_SIZE) return;
     }
@@ -54,4 +55,12 @@ export class AuditLog {
   async dropExpired(): Promise<void> {
     await this.#store.run(trimScript, { maxAgeMs: this.#limits.maxAgeMs });
   }
+}
+
+/** The entry of a run of confirmations is stored as the last one's, with the items of the earlier ones. */
+function withEarlier(record: AuditRecord, earlier?: string[]): AuditRecord {
+  if (!earlier) return record;
+  const kind = record.urls ? 'urls' : 'tags';
+  const message = `${earlier.length + 1} requests were confirmed. The last answer: ${record.message}`;
+  return { ...record, [kind]: [...earlier, ...(record[kind] ?? [])], message };
 }

@@ -37,3 +37,14 @@ export function matcher({ tag, url, post, q, site, target, outcome }: AuditFilte
     (!post || [...entry.causes, ...entry.tags].some((name) => `:${name}:`.includes(`:post:${post}:`))) &&
     (!text || mentions(entry).includes(text));
 }
+
+/** A quick test of an entry's stored JSON, which every entry passes that `matcher` would take. */
+export function textMatcher({ tag, url, post, q, site, target, outcome }: AuditFilter): (json: string) => boolean {
+  const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
+  const words = [tag && toTag(tag), post && `post:${post}`, site, target, outcome].flatMap((word) => word || []);
+  const text = q && inJson(q.toLowerCase());
+  return (json) =>
+    words.every((word) => json.includes(word)) &&
+    (!url || json.includes(inJson(url)) || json.includes('"prefixes"')) &&
+    (!text || json.toLowerCase().includes(text));
+}

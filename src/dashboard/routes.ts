@@ -3,9 +3,9 @@ import type { Guards } from '../http/auth.ts';
 import { Refusal } from '../http/refusal.ts';
 import type { App, Services } from '../http/services.ts';
 import { activityOf, RANGES } from './activity.ts';
+import { queueRoutes } from './bull-board/routes.ts';
 import { filesIn, type StaticFile } from './files.ts';
 import { PAGE_HEADERS } from './headers.ts';
-import { queueRoutes } from './queue-routes.ts';
 
 const pageNamed = filesIn('pages');
 const assetNamed = filesIn('assets');

@@ -1,23 +1,24 @@
 import { EventEmitter } from 'node:events';
-import type { Queue } from 'bullmq';
 import type { Config, SiteConfig } from '../config/config.ts';
 import type { Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
 import type { RedisClient } from '../redis/connect.ts';
-import { type Store, TooFewReplicas } from '../redis/store.ts';
+import { ScriptError, type Store, TooFewReplicas } from '../redis/store.ts';
 import { type Receipt, Recorder } from './accept/recorder.ts';
 import type { Submission } from './accept/site-work.ts';
 import type { Dependencies, DispatchEvents } from './dependencies.ts';
-import { GLOBAL } from './lane/items.ts';
+import { GLOBAL, type QueueName } from './lane/items.ts';
 import { createLane, type Lane } from './lane/lane.ts';
 import { describeEverything, siteItem } from './lane/widening.ts';
-import { carryOver } from './operate/carry-over.ts';
 import { inspectLane, type LaneState } from './operate/inspect.ts';
 import { markEmptied } from './operate/mark-emptied.ts';
-import { retryFailed } from './operate/retry.ts';
-import { ChangeLog, keepsChangeLog } from './renders/change-log.ts';
+import { ChangeLog } from './renders/change-log.ts';
+import { makeRoom } from './renders/make-room.ts';
 import { indexRenders, type Render } from './renders/renders.ts';
+import type { BatchQueue } from './send/jobs.ts';
 import { Senders } from './send/senders.ts';
+import { retryFailed } from './settle/retry.ts';
+import { Upkeep } from './upkeep.ts';
 
 export interface DispatcherParts extends Pick<Dependencies, 'store' | 'audit' | 'pageIndex' | 'log'> {
   ownership: Ownership;
@@ -37,7 +38,7 @@ export class Dispatcher {
   readonly #deps: Dependencies;
   readonly #recorder: Recorder;
   readonly #senders: Senders;
-  #carriedOver = false;
+  readonly #upkeep: Upkeep;
 
   constructor(config: Config, parts: DispatcherParts) {
     const { store, audit, pageIndex, log, ownership } = parts;
@@ -54,12 +55,18 @@ export class Dispatcher {
       minReplicas: config.redis.minReplicas,
       usedBefore: parts.usedBefore,
       lanesOf: (site) => this.lanesOf(site),
+      wake: (lane, inMs) => this.#senders.wake(lane, inMs),
+    });
+    this.#upkeep = new Upkeep(this.#deps, {
+      sites: this.#sites,
+      changeLog: this.changeLog,
+      submit: (submission) => this.#submitOwn(submission),
       wake: (lane) => this.#senders.wake(lane),
     });
   }
 
-  get queues(): Queue[] {
-    return this.#senders.queues;
+  get queue(): BatchQueue {
+    return this.#senders.queue;
   }
 
   lanesOf(site: SiteConfig): readonly Lane[] {
@@ -68,13 +75,16 @@ export class Dispatcher {
 
   /** Resolves once Redis holds the work. Fails with `ReplayedNonce` or `StoreUnavailable`. */
   submit(submission: Submission): Promise<Receipt> {
+    if (submission.site.secondPurgeMs > 0 && !submission.repeat) this.#upkeep.expectSecondPurge(submission.site);
     return this.#recorder.record(submission);
   }
 
   /** Fills the page index, and purges again each render that overlapped a change. */
   async recordRenders(site: SiteConfig, renders: readonly Render[]): Promise<void> {
-    const urls = await indexRenders(this.#deps.pageIndex, this.changeLog, site, renders);
+    const lanes = this.lanesOf(site);
+    const urls = await indexRenders(this.#deps.pageIndex, this.changeLog, site, lanes, renders);
     if (urls.length > 0) await this.submit({ site, changes: [{ cause: 'slow-render', urls }], repeat: true });
+    for (const lane of await makeRoom(this.#deps, site, lanes)) this.#senders.wake(lane);
   }
 
   /** Fails unless a submission could be taken now. */
@@ -104,6 +114,13 @@ export class Dispatcher {
     return inspectLane(this.#deps.store, lane, dueBy);
   }
 
+  /** Some of the items that are not in a batch yet, oldest first. */
+  waitingItems(lane: Lane, queue: QueueName, from: number, count: number): Promise<string[]> {
+    return this.#deps.store.use((redis) =>
+      redis.zrange(`${lane.rules.key}:${queue}`, `${from}`, `${from + count - 1}`),
+    );
+  }
+
   /** Whether the site's WordPress has a page cache of its own, as its plugin last said. Null if it never has. */
   async hasPageCache(site: SiteConfig): Promise<boolean | null> {
     const { store } = this.#deps;
@@ -115,11 +132,11 @@ export class Dispatcher {
   async setPaused(lane: Lane, paused: boolean): Promise<void> {
     const { key } = lane.rules;
     await this.#deps.store.use((redis) => (paused ? redis.hset(key, 'paused', 1) : redis.hdel(key, 'paused')));
-    if (!paused) this.#senders.wake(lane);
+    this.#senders.wake(lane);
   }
 
   async retry(lane: Lane): Promise<void> {
-    await retryFailed(this.#deps.store, lane);
+    await retryFailed(this.#deps.store, lane, { rejected: true });
     this.#senders.wake(lane);
   }
 
@@ -136,20 +153,20 @@ export class Dispatcher {
   /** Once, after a start: new settings may have mended what failed. */
   async resume(): Promise<void> {
     await this.#recorder.record();
-    for (const lane of this.lanes) await this.retry(lane);
+    for (const lane of this.lanes) {
+      // A lane whose scripts fail says so in its status, and must not hold back the others.
+      await this.retry(lane).catch((error) => {
+        if (!(error instanceof ScriptError)) throw error;
+        this.#senders.wake(lane);
+      });
+    }
   }
 
   /** Everything that is not set off by a request. To be called about once a second. */
   async sweep(): Promise<void> {
     await this.#senders.sweep();
     await this.#recorder.recoverIfLost(() => this.#purgeAfterLoss());
-    for (const site of this.#sites.keys()) {
-      if (keepsChangeLog(site))
-        await this.changeLog.sweep(site, (changes) => this.#submitOwn({ site, changes, repeat: true }));
-    }
-    // Here and not in `resume`, because a full Redis refuses it until the steps above have made room.
-    if (!this.#carriedOver) await carryOver(this.#deps, this.lanes, (submission) => this.#submitOwn(submission));
-    this.#carriedOver = true;
+    await this.#upkeep.sweep();
   }
 
   stop(): Promise<void> {

@@ -3,7 +3,7 @@ import type { SiteConfig } from '../config/config.ts';
 import type { PageIndex } from '../page-index/page-index.ts';
 import { addressesOf, type Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
-import { InvalidUrl, normalisePrefix, normaliseRequestedUrl, normaliseUrl } from '../purge/urls.ts';
+import { InvalidUrl, normalisePrefix, normaliseRequestedUrl, normaliseUrl, spellingsOf } from '../purge/urls.ts';
 import { badField } from './refusal.ts';
 
 /** The name may be left out when there is only one site. */
@@ -30,7 +30,10 @@ export function ownPrefix(ownership: Ownership, site: SiteConfig, input: string)
 
 /** A cache keys on the spelling that was requested, which need not be the one that the sender wrote. */
 export async function addSpellings(pageIndex: PageIndex, site: SiteConfig, purge: Purge): Promise<void> {
-  if (purge.urls?.length) purge.urls = [...purge.urls, ...(await pageIndex.spellingsOf(site.name, purge.urls))];
+  purge.prefixes &&= purge.prefixes.flatMap(spellingsOf);
+  if (!purge.urls?.length) return;
+  const raw = site.reportRenders ? await pageIndex.rawSpellingsOf(site.name, purge.urls) : [];
+  purge.urls = [...purge.urls.flatMap(spellingsOf), ...raw];
 }
 
 /** Turns an `InvalidUrl` into a 400 that names the field. */

@@ -1,54 +1,53 @@
--- Adds reported pages, and evicts the oldest of those that no longer fit.
--- Needs redis/prelude.lua: args, now
--- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, read_page, remove_page, mark_gap
--- Takes: key (the index's), pages {id, url, tags, changedAt, lowPriority}, gap, maxUrls, maxLowPriority, maxTags
--- Returns: the URLs that must be purged because their earlier tags were dropped
+-- Adds reported pages.
+-- Needs redis/prelude.lua: args, now, number_at
+-- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, read_page, reported_at, purged_by, mark_gap
+-- Takes: key (the index's), pages {id, url, tags, lowPriority}, lanes (the keys of those that use it), gap, maxTags
+-- Returns: the URLs that have gathered too many tags, and must be purged to begin afresh
 
 local overgrown = {}
 
+-- Another node or variant may hold an earlier copy, with other tags, until every lane has purged the page.
+local function are_copies_gone(id)
+  local since = reported_at(id) or now
+  local lanes = purged_by(id, since)
+  for _, lane_key in ipairs(args.lanes) do
+    local is_purged = string.find(lanes, ' ' .. lane_key .. ' ', 1, true) or number_at(lane_key, 'flushedAt') > since
+    if not is_purged then return false end
+  end
+  return true
+end
+
 local function add(page)
   local _, earlier = read_page(page.id)
-  local reported_at = tonumber(redis.call('ZSCORE', NORMAL_KEY, page.id))
-    or tonumber(redis.call('ZSCORE', LOW_PRIORITY_KEY, page.id)) or 0
-  local tags, known = {}, {}
-  for _, tag in ipairs(earlier) do known[tag] = true end
+  local tags, only_earlier = {}, {}
+  for _, tag in ipairs(earlier) do only_earlier[tag] = true end
   for index, tag in ipairs(page.tags) do
-    if not known[tag] then redis.call('SADD', args.key .. ':tag:' .. tag, page.id) end
-    known[tag] = nil
+    if not only_earlier[tag] then redis.call('SADD', args.key .. ':tag:' .. tag, page.id) end
+    only_earlier[tag] = nil
     tags[index] = tag
   end
 
-  -- Another node or variant may still hold the page with its earlier tags, unless a purge has covered it since.
-  local keep_earlier = page.changedAt <= reported_at
+  local keep_earlier = next(only_earlier) and not are_copies_gone(page.id)
   if keep_earlier and #earlier > args.maxTags then
-    keep_earlier = false
     overgrown[#overgrown + 1] = page.url
+    -- At twice the limit its purge has long been waiting, and will take those copies whatever their tags.
+    keep_earlier = #earlier <= 2 * args.maxTags
   end
   for _, tag in ipairs(earlier) do
-    if known[tag] and keep_earlier then
+    if only_earlier[tag] and keep_earlier then
       tags[#tags + 1] = tag
-    elseif known[tag] then
+    elseif only_earlier[tag] then
       redis.call('SREM', args.key .. ':tag:' .. tag, page.id)
     end
   end
   redis.call('HSET', args.key .. ':pages', page.id, page.url .. ' ' .. table.concat(tags, ' '))
+  redis.call('HDEL', args.key .. ':purged', page.id)
   redis.call('ZREM', page.lowPriority and NORMAL_KEY or LOW_PRIORITY_KEY, page.id)
   redis.call('ZADD', page.lowPriority and LOW_PRIORITY_KEY or NORMAL_KEY, now, page.id)
-end
-
-local function evict(key, count)
-  if count <= 0 then return end
-  for _, id in ipairs(redis.call('ZRANGE', key, 0, count - 1)) do remove_page(id) end
-  mark_gap('is full')
 end
 
 -- The first write, so that a full Redis refuses the report before anything is changed.
 if redis.call('HSETNX', args.key, 'gapAt', now) == 1 then mark_gap('is new') end
 if args.gap then mark_gap(args.gap) end
 for _, page in ipairs(args.pages) do add(page) end
-
-local normal = redis.call('ZCARD', NORMAL_KEY)
-local low_priority_room = math.max(math.min(args.maxLowPriority, args.maxUrls - normal), 0)
-evict(LOW_PRIORITY_KEY, redis.call('ZCARD', LOW_PRIORITY_KEY) - low_priority_room)
-evict(NORMAL_KEY, normal - args.maxUrls)
 return cjson.encode(overgrown)

@@ -1,5 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Config } from '../config/config.ts';
+import { slices } from '../purge/slices.ts';
+import { NON_ASCII_ESCAPES } from '../purge/urls.ts';
 import { loadScript } from '../redis/script.ts';
 import type { Store } from '../redis/store.ts';
 
@@ -8,10 +10,13 @@ const LOW_PRIORITY_SHARE = 0.2;
 /** Tags that a page may gather over several renders before it is purged to begin afresh. */
 const MAX_GATHERED_TAGS = 1000;
 const CHUNK = 1000;
-/** Pages for one script, so that a large report does not hold Redis for long. */
-const PAGES_AT_ONCE = 100;
+/** The tags for one script, so that a large report does not hold Redis for long. A page counts as some more. */
+const TAGS_AT_ONCE = 5000;
+const TAGS_A_PAGE = 100;
 
 const addScript = loadScript('page-index/add.lua');
+const excessScript = loadScript('page-index/excess.lua');
+const markPurgedScript = loadScript('page-index/mark-purged.lua');
 const expireScript = loadScript('page-index/expire.lua');
 
 /** Completes the sentence "The page index …". */
@@ -20,8 +25,12 @@ export type Gap = 'is new' | 'is full' | 'was lost' | 'missed some renders';
 export interface ReportedPage {
   url: string;
   tags: readonly string[];
-  /** When a purge last covered it, or 0. */
-  changedAt: number;
+}
+
+/** Pages for which the index has no room. A Redis that evicts keys may have lost a page's URL. */
+export interface Excess {
+  now: number;
+  pages: { id: string; reportedAt: number; url?: string }[];
 }
 
 export interface IndexState {
@@ -36,13 +45,9 @@ function idOf(url: string): string {
   return `${hash('sha256', url, 'buffer').readBigUInt64BE() >> 1n}`;
 }
 
-function spellings(url: string): string[] {
-  const respell = (spell: (escapes: string) => string): string => url.replace(/(?:%[89a-f][0-9a-f])+/gi, spell);
-  return [
-    respell((escapes) => escapes.toLowerCase()),
-    respell((escapes) => escapes.toUpperCase()),
-    respell((escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString()),
-  ];
+/** As a crawler may request it. */
+function unescaped(url: string): string {
+  return url.replace(NON_ASCII_ESCAPES, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString());
 }
 
 function isLowPriority({ url, tags }: ReportedPage): boolean {
@@ -59,17 +64,29 @@ export class PageIndex {
     this.#limits = limits;
   }
 
-  /** Returns URLs that the caller must purge, because the index no longer knows all their tags. */
-  async add(site: string, pages: readonly ReportedPage[]): Promise<string[]> {
+  /** `lanes` are the keys of those that use the index. Returns URLs that the caller must purge, as they have too many tags. */
+  async add(site: string, pages: readonly ReportedPage[], lanes: readonly string[]): Promise<string[]> {
     const toPurge: string[] = [];
-    for (let first = 0; first < pages.length; first += PAGES_AT_ONCE) {
-      toPurge.push(...(await this.#add(site, pages.slice(first, first + PAGES_AT_ONCE))));
+    for (const slice of slices(pages, TAGS_AT_ONCE, ({ tags }) => tags.length + TAGS_A_PAGE)) {
+      toPurge.push(...(await this.#add(site, slice, lanes)));
     }
     return toPurge;
   }
 
+  /** `cutAt` is when the batch that purged them was cut. */
+  async markPurged(site: string, lane: string, urls: readonly string[], cutAt: number): Promise<void> {
+    await this.#store.run(markPurgedScript, { key: this.#key(site), lane, ids: urls.map(idOf), cutAt });
+  }
+
+  /** `purged` are pages of an earlier result whose purges are now waiting, so that the index may forget them. */
+  nextExcess(site: string, purged: Excess['pages'] = []): Promise<Excess> {
+    const { maxUrls } = this.#limits;
+    const maxLowPriority = Math.ceil(maxUrls * LOW_PRIORITY_SHARE);
+    return this.#store.run(excessScript, { key: this.#key(site), maxUrls, maxLowPriority, purged });
+  }
+
   async markGap(site: string, gap: Gap): Promise<void> {
-    await this.#add(site, [], gap);
+    await this.#add(site, [], [], gap);
   }
 
   /** Also drops expired pages. */
@@ -85,22 +102,26 @@ export class PageIndex {
   /** The URLs that carry any of the tags, each once, some at a time. */
   async *urls(site: string, tags: readonly string[] | 'all'): AsyncGenerator<string[]> {
     const key = this.#key(site);
-    const ids = await this.#store.use((redis) =>
-      tags === 'all' ? redis.hkeys(`${key}:pages`) : redis.sunion(tags.map((tag) => `${key}:tag:${tag}`)),
-    );
-    for (let first = 0; first < ids.length; first += CHUNK) {
-      const pages = await this.#store.use((redis) => redis.hmget(`${key}:pages`, ...ids.slice(first, first + CHUNK)));
-      const urls = pages.flatMap((page) => page?.split(' ', 1) ?? []);
-      if (urls.length > 0) yield urls;
+    const seen = new Set<string>();
+    for await (const found of tags === 'all' ? this.#allIds(key) : this.#idsWith(key, tags)) {
+      const unseen = found.filter((id) => !seen.has(id) && seen.add(id));
+      for (const ids of slices(unseen, CHUNK)) {
+        const pages = await this.#store.use((redis) => redis.hmget(`${key}:pages`, ...ids));
+        const urls = pages.flatMap((page) => page?.split(' ', 1) ?? []);
+        if (urls.length > 0) yield urls;
+      }
     }
   }
 
-  /** The spellings that these URLs were reported in. WordPress writes escapes in lower case, and browsers in upper. */
-  async spellingsOf(site: string, urls: readonly string[]): Promise<string[]> {
-    const candidates = urls.filter((url) => url.includes('%')).flatMap(spellings);
-    if (candidates.length === 0) return [];
-    const pages = await this.#store.use((redis) => redis.hmget(`${this.#key(site)}:pages`, ...candidates.map(idOf)));
-    return candidates.filter((_url, index) => pages[index]);
+  /** Those of the URLs that were reported with raw characters in place of their escapes, spelt that way. */
+  async rawSpellingsOf(site: string, urls: readonly string[]): Promise<string[]> {
+    const reported: string[] = [];
+    const candidates = new Set(urls.filter((url) => unescaped(url) !== url).map(unescaped));
+    for (const slice of slices(candidates, CHUNK)) {
+      const pages = await this.#store.use((redis) => redis.hmget(`${this.#key(site)}:pages`, ...slice.map(idOf)));
+      reported.push(...slice.filter((_url, index) => pages[index]));
+    }
+    return reported;
   }
 
   async tagsOf(site: string, url: string): Promise<string[] | undefined> {
@@ -108,14 +129,36 @@ export class PageIndex {
     return page?.trim().split(' ').slice(1);
   }
 
-  #add(site: string, pages: readonly ReportedPage[], gap?: Gap): Promise<string[]> {
-    const { maxUrls } = this.#limits;
+  async *#allIds(key: string): AsyncGenerator<string[]> {
+    let cursor = '0';
+    do {
+      const [next, pairs] = await this.#store.use((redis) => redis.hscan(`${key}:pages`, cursor, 'COUNT', CHUNK));
+      yield pairs.filter((_value, index) => index % 2 === 0);
+      cursor = next;
+    } while (cursor !== '0');
+  }
+
+  /** By scans, since a tag can be on every page. */
+  async *#idsWith(key: string, tags: readonly string[]): AsyncGenerator<string[]> {
+    let scans = tags.map((tag) => ({ set: `${key}:tag:${tag}`, cursor: '0' }));
+    while (scans.length > 0) {
+      const count = Math.ceil((10 * CHUNK) / Math.max(scans.length, 10));
+      const steps = await this.#store.use((redis) =>
+        Promise.all(scans.map(({ set, cursor }) => redis.sscan(set, cursor, 'COUNT', count))),
+      );
+      yield steps.flatMap(([, ids]) => ids);
+      scans = scans
+        .map(({ set }, index) => ({ set, cursor: steps[index]?.[0] ?? '0' }))
+        .filter(({ cursor }) => cursor !== '0');
+    }
+  }
+
+  #add(site: string, pages: readonly ReportedPage[], lanes: readonly string[], gap?: Gap): Promise<string[]> {
     return this.#store.run(addScript, {
       key: this.#key(site),
       pages: pages.map((page) => ({ ...page, id: idOf(page.url), lowPriority: isLowPriority(page) })),
+      lanes,
       gap,
-      maxUrls,
-      maxLowPriority: Math.ceil(maxUrls * LOW_PRIORITY_SHARE),
       maxTags: MAX_GATHERED_TAGS,
     });
   }

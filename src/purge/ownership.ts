@@ -16,11 +16,30 @@ export function addressesOf(site: SiteAddresses): string[] {
   return site.url ? [site.url, ...site.aliases] : [];
 }
 
-/** The scheme is left out, since a proxy may end TLS. Dot segments are resolved, since an edge may resolve them. */
+const ESCAPES = /(?:%[0-9a-f]{2})+/gi;
+/** Some edges decode a path twice. */
+const DECODINGS = 2;
+
+function decoded(text: string): string {
+  const bytesOf = (escapes: string): Uint8Array =>
+    Uint8Array.from(escapes.slice(1).split('%'), (hex) => Number.parseInt(hex, 16));
+  return text.replace(ESCAPES, (escapes) => new TextDecoder().decode(bytesOf(escapes)));
+}
+
+/**
+ * The scheme is left out, since a proxy may end TLS. The path is what an edge or WordPress may take it for: decoded,
+ * in any letter case, without doubled slashes, and with its dot segments resolved.
+ */
 function placeOf(url: string): Place {
-  const { host, path } = splitUrl(url);
-  const resolved = /\/\.|%2e|\\/i.test(path) ? new URL(`http://host${path}`).pathname : path;
-  return { host, path: resolved.endsWith('/') ? resolved : `${resolved}/` };
+  let { host, path } = splitUrl(url);
+  for (let round = 0; round < DECODINGS; round++) path = decoded(path);
+  const segments: string[] = [];
+  for (const segment of path.toLowerCase().split(/[/\\]/)) {
+    if (segment === '..') segments.pop();
+    else if (segment !== '' && segment !== '.') segments.push(segment);
+  }
+  const [beforeQuery] = segments.join('/').split(/[?#]/);
+  return { host, path: `/${beforeQuery}/`.replace('//', '/') };
 }
 
 function hostMatches(pattern: string, host: string): boolean {

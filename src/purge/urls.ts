@@ -13,6 +13,8 @@ export interface UrlParts {
 
 export class InvalidUrl extends Error {}
 
+export const NON_ASCII_ESCAPES = /(?:%[89a-f][0-9a-f])+/gi;
+
 const utf8 = new TextEncoder();
 const ABSOLUTE_URL = /^(https?):\/\/([^/?#\\]+)([^?#]*)(\?[^#]*)?/i;
 
@@ -68,4 +70,14 @@ export function coveringPrefixes(url: string): string[] {
     if (segment) prefixes.push(prefix);
   }
   return prefixes;
+}
+
+/** Caches tell these apart. WordPress writes escapes in lower case, and browsers write those that they add in upper. */
+export function spellingsOf(url: string): string[] {
+  if (!url.includes('%')) return [url];
+  const upper = (text: string): string => text.replace(NON_ASCII_ESCAPES, (escapes) => escapes.toUpperCase());
+  const lower = (text: string): string => text.replace(NON_ASCII_ESCAPES, (escapes) => escapes.toLowerCase());
+  const { query } = splitUrl(url);
+  const withTypedQuery = lower(url.slice(0, url.length - query.length)) + upper(query);
+  return [...new Set([url, upper(url), lower(url), withTypedQuery])];
 }

@@ -2,13 +2,22 @@ import { type RedisClient, serverFor } from './connect.ts';
 import type { Script } from './script.ts';
 
 /** Redis could not do what was asked. Asking again later is the remedy. */
-export class StoreUnavailable extends Error {
-  static from(error: unknown): StoreUnavailable {
-    if (error instanceof StoreUnavailable) return error;
-    // Only the message is kept: ioredis attaches the command to its errors, and AUTH carries the password.
-    const message = error instanceof Error ? error.message : String(error);
-    return new StoreUnavailable(/\bOOM\b/.test(message) ? 'Redis is full' : `Redis is unavailable: ${message}`);
-  }
+export class StoreUnavailable extends Error {}
+
+/** A script failed on what it was given or found. That is no outage: asking again will fail in the same way. */
+export class ScriptError extends Error {}
+
+const SCRIPT_FAULT = /^WRONGTYPE|^ERR .*(?:user_script|script: )/;
+/** A script also fails when Redis refuses one of its commands for now. */
+const REFUSAL =
+  /\b(?:OOM|READONLY|MISCONF|NOREPLICAS|CLUSTERDOWN|MASTERDOWN|NOPERM|ACL)\b|executing the script|non local key/;
+
+/** Only the message is kept: ioredis attaches the command to its errors, and AUTH carries the password. */
+function faultOf(error: unknown): Error {
+  if (error instanceof StoreUnavailable) return error;
+  const message = error instanceof Error ? error.message : String(error);
+  if (SCRIPT_FAULT.test(message) && !REFUSAL.test(message)) return new ScriptError(message);
+  return new StoreUnavailable(/\bOOM\b/.test(message) ? 'Redis is full' : `Redis is unavailable: ${message}`);
 }
 
 /** The master has the write. */
@@ -17,6 +26,13 @@ export class TooFewReplicas extends StoreUnavailable {}
 /** Lua cannot tell an empty list from an empty object, and no script means the object. */
 function emptyAsList(_key: string, value: unknown): unknown {
   return typeof value === 'object' && value !== null && Object.keys(value).length === 0 ? [] : value;
+}
+
+/** Redis's JSON reader refuses half of a surrogate pair, which is the only thing that is written as `\ud…`. */
+function toJson(args: object): string {
+  const json = JSON.stringify(args);
+  if (!json.includes('\\ud')) return json;
+  return JSON.stringify(args, (_key, value) => (typeof value === 'string' ? value.toWellFormed() : value));
 }
 
 /** One connection, and the names of this installation's keys. */
@@ -47,7 +63,7 @@ export class Store {
       if (this.#client.status !== 'ready') throw new Error(this.#connectionFault);
       return await command(this.#client);
     } catch (error) {
-      throw StoreUnavailable.from(error);
+      throw faultOf(error);
     }
   }
 
@@ -55,7 +71,7 @@ export class Store {
   async run<Result>(script: Script, args: object): Promise<Result> {
     const commands = this.#client as unknown as Record<string, (root: string, args: string) => Promise<string>>;
     if (!commands[script.name]) this.#client.defineCommand(script.name, { numberOfKeys: 1, lua: script.source });
-    const reply = await this.use(async () => commands[script.name]?.(this.key(''), JSON.stringify(args)));
+    const reply = await this.use(async () => commands[script.name]?.(this.key(''), toJson(args)));
     return JSON.parse(reply ?? 'null', emptyAsList);
   }
 

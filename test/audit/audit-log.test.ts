@@ -48,22 +48,22 @@ it('is searched by tag, URL, post and text', async () => {
   expect(await found('?post=12')).toEqual(['shop:post:12']);
   expect(await found('?post=7')).toEqual(['shop:post:7:comments']);
   expect(await found('?q=POST:1')).toEqual(['shop:post:1', 'shop:post:12']);
-  expect(await found('?url=https://example.com/café')).toEqual(['https://example.com/caf%C3%A9']);
+  expect(await found('?url=https://example.com/café')).toContain('https://example.com/caf%C3%A9');
   expect(await found('?url=https://example.com/blog/x')).toEqual(['https://example.com/blog']);
   expect(await found('?url=https://example.com/blogger')).toEqual([]);
   expect(await (await sidecar.admin('/api/v1/purges?limit=0')).json()).toMatchObject({ field: 'limit' });
 });
 
 it('is bounded in size, and read in pages, newest first', async () => {
-  const edge = scriptedTarget({ batchSizes: { tags: 1, urls: 1 } });
+  const edge = scriptedTarget({ batchSizes: { tags: 2, urls: 1 } });
   const sidecar = await start([site({ edge })], { audit: { maxEntries: 620, maxAgeMs: 3_600_000 } });
-  await sidecar.purge({ tags: names('t', 650) });
+  await sidecar.purge({ tags: names('t', 1300) });
   await sidecar.drained();
 
   const first = await (await sidecar.admin('/api/v1/purges?limit=600')).json();
   const second = await (await sidecar.admin(`/api/v1/purges?before=${first.next}`)).json();
-  expect([...first.purges, ...second.purges].flatMap(({ tags }) => tags)).toEqual(
-    edge.items().toReversed().slice(0, 620),
+  expect([...first.purges, ...second.purges].map(({ tags }) => tags.toSorted())).toEqual(
+    edge.batches().toReversed().slice(0, 620),
   );
   expect(second.next).toBeNull();
 });
@@ -75,4 +75,19 @@ it('is bounded in age', async () => {
   await sidecar.drained();
   expect(edge.items()).toEqual(['post:1']);
   await expect.poll(sidecar.log).toEqual([]);
+});
+
+it('gives a run of one-URL requests a few entries, which list every URL', async () => {
+  const edge = scriptedTarget({ batchSizes: { tags: 30, urls: 1 } });
+  const sidecar = await start([site({ edge })], { audit: { maxEntries: 20, maxAgeMs: 3_600_000 } });
+  await sidecar.purge({ tags: ['history'] });
+  await sidecar.drained();
+  await sidecar.purge({ urls: names('/page-', 600) });
+  await sidecar.drained();
+
+  const entries = await sidecar.log();
+  expect(entries.flatMap(({ urls }) => urls).toSorted()).toEqual(names('https://example.com/page-', 600).toSorted());
+  expect(entries.at(-1).tags).toEqual(['history']);
+  expect(await sidecar.log('?url=https://example.com/page-7')).toHaveLength(1);
+  expect(await sidecar.log('?q=PAGE-333')).toHaveLength(1);
 });

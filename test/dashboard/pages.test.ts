@@ -39,7 +39,7 @@ it('signs in and out, says that it is a dry run, and loads nothing from elsewher
   await page.getByRole('link', { name: 'Queues' }).click();
   await page.getByText('default.dry-run').first().waitFor();
   await page.goto(`${sidecar.url}/dashboard/queues/queue/default.dry-run?status=completed`);
-  await page.getByText('drain').first().waitFor();
+  await page.getByText('default/dry-run').first().waitFor();
 
   await page.goto(`${sidecar.url}/dashboard`);
   await page.getByRole('button', { name: 'Sign out' }).click();

@@ -162,3 +162,11 @@ describe('widening', () => {
     expect(batches).toEqual(['global', ['site'], purge.urls]);
   });
 });
+
+it("leaves tags to be sent after a purge of the site's hosts, since a mapped domain has them too", async () => {
+  const edge = scriptedTarget({ globalIsPerHost: true });
+  const sidecar = await start([site({ edge })]);
+  await sidecar.together(() => sidecar.purge({ global: true, tags: ['b2:menu:5'], urls: ['/a'] }));
+  await sidecar.drained();
+  expect(edge.batches()).toEqual(['global', ['b2:menu:5']]);
+});

@@ -38,3 +38,35 @@ it('widens waiting purges of a kind that the target has stopped doing', async ()
   await (await start([site({ edge })], settings)).drained();
   expect(edge.batches()).toEqual(['global']);
 });
+
+it('goes on carrying over what an old sidecar accepts during a rolling deploy', async () => {
+  const successor = scriptedTarget();
+  const old = await start([site({ edge: scriptedTarget() })], { windowMs: 60_000 });
+  await start([site({ successor })], { redis: old.config.redis, windowMs: 20 });
+  await old.purge({ tags: ['post:1'] });
+  await old.stop();
+  await old.server.cli('hdel', old.dispatcher.lanes[0].rules.siteKey, 'windowEnd');
+  await expect.poll(successor.items).toEqual(['post:1']);
+});
+
+it('carries the work back when the deploy is rolled back', async () => {
+  const settings = await stranded({ tags: ['post:1'] });
+  const broken = scriptedTarget();
+  broken.answer = () => ({ result: 'blocked', message: 'no better' });
+  const failed = await start([site({ successor: broken })], settings);
+  await failed.becomes('blocked');
+  const edge = scriptedTarget();
+  await start([site({ edge })], settings);
+  await expect.poll(edge.items).toEqual(['post:1']);
+});
+
+it('warns of work that arrives for a target that was only removed', async () => {
+  const kept = scriptedTarget();
+  const old = await start([site({ kept, removed: scriptedTarget() })]);
+  await old.act('pause', 'default/removed');
+  const { log } = await start([site({ kept })], { redis: old.config.redis });
+  await old.purge({ tags: ['post:1'] });
+  await expect
+    .poll(() => log('?outcome=notice'))
+    .toMatchObject([{ message: expect.stringMatching(/default.removed/) }]);
+});

@@ -47,3 +47,20 @@ it('counts items where the limit does', async () => {
   await sidecar.drained();
   expect(edge.confirmed.at(-1).at - began).toBeGreaterThanOrEqual(((60 - 20) / 50) * 1000);
 });
+
+it.each(['blog', 'shop'])("gives the tags of %s a turn at a quota that the blog's URLs are using up", async (name) => {
+  const limits = [
+    { name: 'keys', type: 'bucket', counts: 'items', capacity: 10, refillPerSecond: 20, kinds: ['tags', 'urls'] },
+  ];
+  const shared = { account: `busy-${name}`, batchSizes: { tags: 10, urls: 1 }, limits };
+  const edges = { blog: scriptedTarget(shared), shop: scriptedTarget(shared) };
+  const sidecar = await start(
+    Object.entries(edges).map(([name, edge]) => site({ edge }, { name, url: `https://${name}.example` })),
+  );
+  await sidecar.purge({ site: 'blog', urls: names('/page-', 2000) });
+  await expect.poll(() => edges.blog.confirmed.length).toBeGreaterThan(12);
+  await sidecar.purge({ site: name, tags: names('post:', 8) });
+  await expect.poll(edges[name].items).toContain('post:1');
+  const sent = edges.blog.confirmed.length;
+  await expect.poll(() => edges.blog.confirmed.length).toBeGreaterThan(sent);
+});

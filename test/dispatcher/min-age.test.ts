@@ -86,7 +86,7 @@ it('sends an item that never stops changing, at most once a window, and does not
 it('holds for the URLs that a tag stands for', async () => {
   const edge = scriptedTarget({ batchSizes: { urls: 30 } });
   const sidecar = await startWith({ edge });
-  await sidecar.pageIndex.add('default', [{ url: 'https://example.com/a', tags: ['post:1'], changedAt: 0 }]);
+  await sidecar.pageIndex.add('default', [{ url: 'https://example.com/a', tags: ['post:1'] }], []);
   await sidecar.act('pause');
   await sidecar.change('post:1');
   await sleep(650);

@@ -19,7 +19,11 @@ function brokenCopy(file, right, wrong) {
 it.each([
   {
     bug: 'drops a batch that failed',
-    edit: ['settle/settle.lua', "if settlement.action == 'finish' then", 'if true then settlement.tookMs = 0'],
+    edit: [
+      'settle/settle.lua',
+      "if settlement.action == 'finish' then",
+      'if true then settlement.tookMs, settlement.settleMs = 0, 0',
+    ],
     found: /lost the purge of post:/,
   },
   {
@@ -38,8 +42,20 @@ it.each([
     found: /limited: \d+ requests in a minute/,
   },
   {
+    bug: 'does not wait for the target that goes first',
+    edit: ['send/claim.lua', 'read_upstream(lane.key, args.upstream)', 'read_upstream(lane.key, {})'],
+    settings: { layers: true },
+    found: /the CDN holds a stale/,
+  },
+  {
+    bug: "forgets the tags of a page's older copy",
+    edit: ['../page-index/add.lua', 'not are_copies_gone(page.id)', 'false'],
+    settings: { layers: true, kills: 1 },
+    found: /nginx holds a stale/,
+  },
+  {
     bug: 'is slow to resume',
-    edit: ['send/drain.js', 'const LEASE_MS = 4000', 'const LEASE_MS = 14000'],
+    edit: ['send/turn.js', 'const LEASE_MS = 4000', 'const LEASE_MS = 14000'],
     settings: { kills: 1 },
     found: /silent for \d+ ms after "kill/,
   },

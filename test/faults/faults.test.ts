@@ -23,13 +23,14 @@ function expectLimitsReached({ sites: { limited } }) {
 }
 
 it('loses no webhook and no save in WordPress, and keeps the limits', options, async () => {
-  const report = await survive({ wordPress: true, lowLimits: true });
+  const report = await survive({ wordPress: true, lowLimits: true, layers: true });
+  expect(report.cachedEdits).toBeGreaterThan(100);
   expect(report.sites.wordpress.edits).toBeGreaterThan(10);
   expectLimitsReached(report);
 });
 
 it('holds with two sidecars, which share the limits', options, async () => {
-  expectLimitsReached(await survive({ sidecars: 2, lowLimits: true }));
+  expectLimitsReached(await survive({ sidecars: 2, lowLimits: true, layers: true }));
 });
 
 it('holds through Sentinel failovers', options, async () => {

@@ -26,9 +26,12 @@ const { violations, sites, ...figures } = await runFaults({
   ...options,
   lowLimits: true,
   wordPress: true,
+  layers: true,
   onStrike: (name, kills, ms) => console.log(`${kills}/${options.kills} kills: ${name}; sending again after ${ms} ms`),
 });
 console.table(figures);
 console.table(sites);
-console.log(violations.length > 0 ? violations.join('\n') : 'Nothing was lost, and every limit held.');
+console.log(
+  violations.length > 0 ? violations.join('\n') : 'Nothing was lost, no page is stale, and every limit held.',
+);
 process.exit(violations.length > 0 ? 1 : 0);

@@ -19,6 +19,7 @@ it('takes tags, URLs and prefixes as people type them', async () => {
   await sidecar.drained();
   expect(edge.items().toSorted()).toEqual([
     'https://example.com/%C3%A9',
+    'https://example.com/%c3%a9',
     'https://example.com/a%20b',
     'https://example.com/blog',
     'post:1',

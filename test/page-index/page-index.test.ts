@@ -13,6 +13,7 @@ async function startWith(batchSizes, settings = {}) {
   const sidecar = await start([site({ edge }, { reportRenders: true })], settings);
   return {
     ...sidecar,
+    edge,
     report: async (...renders) => (await sidecar.signed('/api/v1/renders', { renders })).json(),
     /** What the edge is sent for a purge. It then waits, so that later reports do not overlap it. */
     async evicted(purge) {
@@ -72,6 +73,26 @@ describe('tags on an edge without tags', () => {
     expect(await evicted({ tags: ['new'] })).toEqual([at('/')]);
   });
 
+  it("keeps an older copy's tags through a purge that did not take that URL", async () => {
+    const { report, evicted } = await startWith(URLS_ONLY);
+    await report(page('/', 'old'));
+    expect(await evicted({ tags: ['new'] })).toEqual([]);
+    await report(page('/', 'new'));
+    expect(await evicted({ tags: ['old'] })).toEqual([at('/')]);
+  });
+
+  it("keeps them until the last of the site's targets has purged the URL", async () => {
+    const [quick, slow] = [scriptedTarget({ batchSizes: URLS_ONLY }), scriptedTarget({ batchSizes: URLS_ONLY })];
+    const { signed, purge, act, pageIndex } = await start([site({ quick, slow }, { reportRenders: true })]);
+    await signed('/api/v1/renders', { renders: [page('/', 'old')] });
+    await act('pause', 'default/slow');
+    await purge({ urls: ['/'] });
+    await expect.poll(quick.items).toEqual([at('/')]);
+    await sleep(300);
+    await signed('/api/v1/renders', { renders: [page('/', 'new')] });
+    expect(await pageIndex.tagsOf('default', at('/'))).toEqual(['site', 'new', 'old']);
+  });
+
   it('expires, and leaves no key behind', async () => {
     const { report, index, server, config } = await startWith(URLS_ONLY, { pageIndex: { maxUrls: 10, ttlMs: 200 } });
     await report(page('/a', 'post:1'), page('/b?x', 'post:2'));
@@ -109,21 +130,33 @@ describe('an index that may lack pages', () => {
     expect(await evicted({ tags: ['post:1'] })).toEqual(['global']);
   });
 
-  it('stays bounded under a flood of junk, keeps the real pages, and warns where it cannot fall back', async () => {
-    const { report, evicted, index, log, server, config } = await startWith(URLS_ONLY, {
+  it('makes room by purging the oldest junk, so that it stays whole and no edit flushes the site', async () => {
+    const { report, evicted, index, drained, edge, server, config } = await startWith(WITH_FLUSH, {
       pageIndex: { maxUrls: 100, ttlMs: 3_600_000 },
     });
+    await report(page('/', 'home'));
+    await evicted({ global: true });
     await report(...names('/real-', 50).map((path) => page(path, 'real')));
     await report(...names('/?junk=', 900).map((path, n) => page(path, `junk:${n}`)));
     await report(...names('/missing-', 900).map((path) => page(path, 'template:404')));
-    expect(await index()).toEqual({ urls: 70, warning: expect.stringContaining('is full') });
+    await drained();
+    expect(await index()).toEqual({ urls: 71, warning: null });
+    expect(edge.items()).toEqual(expect.arrayContaining(names('/?junk=', 900).map(at)));
     expect(await server.cli('keys', `{${config.redis.prefix}}:index:default:tag:junk*`)).toBe('');
     expect(await evicted({ tags: ['real'] })).toHaveLength(50);
-    expect(await log('?tag=real')).toMatchObject([
-      { outcome: 'looked_up', warning: expect.stringContaining('no broad purge') },
-    ]);
 
     await report(...names('/more-', 200).map((path) => page(path)));
-    expect((await index()).urls).toBe(100);
+    expect((await index()).urls).toBe(98);
+  });
+
+  it('shrinks to a lower limit by purging the pages that it forgets', async () => {
+    const large = await startWith(URLS_ONLY);
+    await large.report(...names('/page-', 900).map((path) => page(path)));
+    await large.stop();
+    const pageIndex = { maxUrls: 10, ttlMs: 3_600_000 };
+    const { index, drained, edge } = await startWith(URLS_ONLY, { redis: large.config.redis, pageIndex });
+    await expect.poll(async () => (await index()).urls).toBe(10);
+    await drained();
+    expect(new Set(edge.items()).size).toBe(890);
   });
 });

@@ -67,6 +67,7 @@ export async function startReceiver(secret = EDGE_SECRET) {
     if (keys.has(purge.key)) return answer(409, { error: 'already done' });
     keys.add(purge.key);
     receiver.purges.push(purge);
+    receiver.onPurge(purge);
     if (fault === 'lose-reply') return request.socket.destroy();
     const { key, tags } = purge;
     return answer(202, { purge_id: `id-${key}`, status: 'accepted', tags_affected: tags, estimated_completion_ms: 1 });
@@ -84,6 +85,7 @@ export async function startReceiver(secret = EDGE_SECRET) {
     purges: [] as ReceivedPurge[],
     refusals: [] as string[],
     fault: (_purge: ReceivedPurge): Fault | undefined | Promise<Fault | undefined> => undefined,
+    onPurge: (_purge: ReceivedPurge): void => undefined,
     tags: (): string[] => receiver.purges.flatMap((purge) => purge.tags),
     urls: (): string[] => receiver.purges.flatMap((purge) => purge.urls),
     close(): void {

@@ -1,14 +1,13 @@
 -- Records a group of requests for every target, all or nothing. With no requests it only checks for lost data.
 -- Needs redis/prelude.lua: root, args, now, call_with, number_at
--- Needs dispatcher/lane/lane.lua: WAKING, is_paused
 -- Needs dispatcher/lane/enqueue.lua: scored, enqueue, fold_excess
+-- Needs dispatcher/lane/lane.lua: mark_due
 -- Needs dispatcher/lane/young-changes.lua: note_change
 -- Takes: a GroupWrite of record.ts, with `format`, `minAgeMs` and `maxRemembered`, the most that a change log holds
 -- Returns: {now, sites, lostAt}, or a refusal (format, replayed or full), in which case nothing is recorded
 
 local state_key = root .. 'state'
 local LAST_WRITE_TTL = 7 * 86400
-local WAKE_MS = 500
 
 -- A timestamp is good for 300 s either side of the clock, so three 5-minute sets outlast any nonce's use.
 local NONCE_PERIOD = 300000
@@ -81,11 +80,8 @@ local function record_site(site)
     for _, work in ipairs(entry.work) do
       added = added + enqueue(lane, work, { changedAt = now, serial = serial, due = due, lastDue = due })
     end
-    lanes[index] = {
-      added = added,
-      folds = added > 0 and fold_excess(lane, serial, due) or {},
-      wake = redis.call('SET', lane.key .. ':lease', WAKING, 'NX', 'PX', WAKE_MS) and not is_paused(lane.key),
-    }
+    mark_due(lane.key, due)
+    lanes[index] = { added = added, folds = added > 0 and fold_excess(lane, serial, due) or {} }
   end
   return { due = due, lanes = lanes }
 end

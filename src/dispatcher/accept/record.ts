@@ -30,7 +30,7 @@ export interface Recorded {
   refusal?: undefined;
   now: number;
   lostAt?: string;
-  sites: { due: number; lanes: { added: number; folds: Fold[]; wake: boolean }[] }[];
+  sites: { due: number; lanes: { added: number; folds: Fold[] }[] }[];
 }
 
 export type Refused =

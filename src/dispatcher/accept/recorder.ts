@@ -6,11 +6,12 @@ import { announceFolds } from '../lane/folds.ts';
 import { REDIS_FORMAT } from '../lane/format.ts';
 import { MAX_PENDING } from '../lane/items.ts';
 import type { Lane } from '../lane/lane.ts';
+import { foldTags, MAX_WRITES, sliceSubmission, writesOf } from './oversized.ts';
 import { type Recorded, type Refused, recordGroup } from './record.ts';
 import { SiteWork, type Submission } from './site-work.ts';
 
-/** A group closes at this many items, so that one script never holds Redis for long. */
-const GROUP_ITEMS = 10_000;
+/** What a site costs a script for each of its targets, apart from its items, counted in items. */
+const WRITES_A_LANE = 25;
 /** Requests that may wait for a group. Past it they are refused, which bounds memory. */
 const MAX_WAITING = 10_000;
 const REPLICA_WAIT_MS = 400;
@@ -31,12 +32,13 @@ export interface RecorderOptions {
   /** Whether Redis should already hold this installation's data. */
   usedBefore: boolean;
   lanesOf(site: SiteConfig): readonly Lane[];
-  wake(lane: Lane): void;
+  wake(lane: Lane, inMs: number): void;
 }
 
 interface Waiter {
   /** Unset for a check that records nothing. */
   submission?: Submission;
+  writes: number;
   resolve(receipt: Receipt): void;
   reject(error: Error): void;
 }
@@ -64,13 +66,8 @@ export class Recorder {
 
   /** Resolves once Redis holds the work for every target. */
   record(submission?: Submission): Promise<Receipt> {
-    return new Promise((resolve, reject) => {
-      if (this.#waiting.length >= MAX_WAITING) throw new StoreUnavailable('Too many requests are waiting for Redis');
-      this.#waiting.push({ submission, resolve, reject });
-      if (this.#writing) return;
-      this.#writing = true;
-      setImmediate(() => this.#writeAll());
-    });
+    const writes = submission ? writesOf(submission) : 0;
+    return submission && writes > MAX_WRITES ? this.#recordInSlices(submission) : this.#join(submission, writes);
   }
 
   /** If Redis has lost work that was accepted, runs `recover` and then clears the mark. */
@@ -86,6 +83,31 @@ export class Recorder {
   async waitForReplicas(): Promise<void> {
     const { store, minReplicas } = this.#options;
     if (minReplicas > 0) await store.waitForReplicas(minReplicas, REPLICA_WAIT_MS);
+  }
+
+  #join(submission: Submission | undefined, writes: number): Promise<Receipt> {
+    return new Promise((resolve, reject) => {
+      if (this.#waiting.length >= MAX_WAITING) throw new StoreUnavailable('Too many requests are waiting for Redis');
+      this.#waiting.push({ submission, writes, resolve, reject });
+      if (this.#writing) return;
+      this.#writing = true;
+      setImmediate(() => this.#writeAll());
+    });
+  }
+
+  /** One after the other, so that other requests get in between. */
+  async #recordInSlices(whole: Submission): Promise<Receipt> {
+    const { submission, folded } = foldTags(whole);
+    const receipt = { acceptedAt: 0, due: 0 };
+    for (const slice of sliceSubmission(submission)) {
+      const { acceptedAt, due } = await this.#join(slice, writesOf(slice));
+      receipt.acceptedAt ||= acceptedAt;
+      receipt.due = due;
+    }
+    for (const lane of folded ? this.#options.lanesOf(whole.site) : []) {
+      announceFolds(this.#deps, lane, [{ queue: 'tags', count: folded }]);
+    }
+    return receipt;
   }
 
   async #writeAll(): Promise<void> {
@@ -104,26 +126,27 @@ export class Recorder {
 
   #takeGroup(): Group {
     const group: Group = { waiters: [], nonces: new Set(), pageCaches: {}, sites: new Map() };
-    let items = 0;
-    let taken = 0;
+    let writes = 0;
     for (const waiter of this.#waiting) {
       const { submission } = waiter;
+      if (group.waiters.length > 0 && writes + waiter.writes > MAX_WRITES) break;
       // A nonce that is twice in a group waits for the next, by when Redis has seen it.
-      if (items >= GROUP_ITEMS || (submission?.nonce && group.nonces.has(submission.nonce))) break;
-      taken += 1;
+      if (submission?.nonce && group.nonces.has(submission.nonce)) break;
       group.waiters.push(waiter);
+      writes += waiter.writes;
       if (submission?.nonce) group.nonces.add(submission.nonce);
       if (submission?.hasPageCache !== undefined) {
         group.pageCaches[this.#options.store.key('site', submission.site.name)] = submission.hasPageCache;
       }
       if (!submission?.changes.length) continue;
-      const work = group.sites.get(submission.site) ?? new SiteWork(submission.site);
-      group.sites.set(submission.site, work);
-      items -= work.asked;
-      work.add(submission);
-      items += work.asked;
+      const { site } = submission;
+      if (!group.sites.has(site)) {
+        group.sites.set(site, new SiteWork(site));
+        writes += WRITES_A_LANE * site.targets.length;
+      }
+      group.sites.get(site)?.add(submission);
     }
-    this.#waiting.splice(0, taken);
+    this.#waiting.splice(0, group.waiters.length);
     return group;
   }
 
@@ -165,10 +188,10 @@ export class Recorder {
       const { due, lanes } = reply.sites[dues.size] as Recorded['sites'][number];
       dues.set(site, due);
       this.#options.lanesOf(site).forEach((lane, index) => {
-        const { added, folds, wake } = lanes[index] as (typeof lanes)[number];
+        const { added, folds } = lanes[index] as (typeof lanes)[number];
         this.#deps.events.emit('recorded', { site: site.name, target: lane.name, asked, added });
         announceFolds(this.#deps, lane, folds);
-        if (wake) this.#options.wake(lane);
+        this.#options.wake(lane, due - reply.now);
       });
     }
     return dues;

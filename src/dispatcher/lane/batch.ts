@@ -19,6 +19,8 @@ export interface StoredBatch {
   values: string[];
   /** One for each value: see lane.lua. */
   metadata: string[];
+  /** In a batch of tags to look up: those whose URLs overtake bulk work. If it is unset, all do. */
+  priority?: string[];
   /** The end of the earliest window that it has work from. */
   due: number;
   /** Every change up to this serial number was old enough to purge when it was cut. */

@@ -39,9 +39,8 @@ local function enqueue(lane, work, stamp)
     end
   end
   call_with('HSET', metadata_key(key), metadata)
-  local due = scored(stamp.due, work.values)
-  call_with('ZADD', key, due, 'LT')
-  call_with('ZADD', priority_key(key), work.priority == 'all' and due or scored(stamp.due, work.priority))
+  call_with('ZADD', key, scored(stamp.due, work.values), 'LT')
+  call_with('ZADD', priority_key(key), scored(stamp.lastDue, work.priority == 'all' and work.values or work.priority))
   return added
 end
 

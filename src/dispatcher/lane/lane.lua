@@ -1,12 +1,11 @@
 -- A lane's pending items.
--- Needs redis/prelude.lua: now, call_with
--- Needs dispatcher/lane/batches.lua: read_batches
--- Gives: QUEUES, NEVER, WAKING, metadata_key, priority_key, parse_metadata, metadata_of, first_in, watermark,
---   is_paused, remove_items, drop_queue
+-- Needs redis/prelude.lua: root, now, call_with
+-- Gives: QUEUES, NEVER, DUE_KEY, FAULTS_KEY, mark_due, metadata_key, priority_key, parse_metadata, metadata_of,
+--   first_in, is_paused, remove_items, drop_queue
 
 -- Its keys, after the lane's own:
---   (itself)          hash: paused, nextSendAt, paceMs, confirmedAt, flushedAt
---   :lease            who is sending
+--   (itself)          hash: paused, nextSendAt, paceMs, confirmedAt, flushedAt, turn
+--   :lease            who is sending, or the key of the batch whose job is about to
 --   :<queue>          sorted set: item -> the end of the window that it first changed in
 --   :<queue>:notes    hash: item -> its metadata, "firstChangedAt lastSerial lastDue cause,cause"
 --   :<queue>:express  sorted set: priority items, which overtake bulk work -> the end of their latest window
@@ -15,8 +14,14 @@
 local QUEUES = { 'global', 'site', 'prefixes', 'urls', 'tags' }
 local NEVER = 9e13
 
--- The lease of a lane for which a job has been asked, but which nobody is sending yet.
-local WAKING = 'waking'
+-- Sorted set: a lane -> when it should next be asked for a batch. Any sidecar wakes those that are overdue.
+local DUE_KEY = root .. 'due'
+-- Hash: a lane -> how its scripts have failed, as faults.ts writes it.
+local FAULTS_KEY = root .. 'faults'
+
+local function mark_due(lane_key, at)
+  redis.call('ZADD', DUE_KEY, 'LT', at, lane_key)
+end
 
 -- These two keep the names that they have in format 1.
 local function metadata_key(queue_key) return queue_key .. ':notes' end
@@ -37,14 +42,6 @@ end
 local function first_in(queue_key)
   local first = redis.call('ZRANGE', queue_key, 0, 0, 'WITHSCORES')
   return tonumber(first[2]) or NEVER, first[1]
-end
-
--- The lane has confirmed every change whose window ended before this.
-local function watermark(lane_key)
-  local due = NEVER
-  for _, queue in ipairs(QUEUES) do due = math.min(due, (first_in(lane_key .. ':' .. queue))) end
-  for _, batch in ipairs(read_batches(lane_key)) do due = math.min(due, batch.due) end
-  return due
 end
 
 local function is_paused(lane_key)

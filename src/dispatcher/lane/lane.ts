@@ -19,8 +19,17 @@ export interface Lane {
   after: readonly string[];
   everything: Everything;
   rules: LaneRules;
-  /** Apart from the rules, which are sent with every webhook. */
+  /** These two are apart from the rules, which are sent with every webhook. */
   limits: Partial<Record<QueueName, (RateLimit & { key: string })[]>>;
+  order: LaneOrder;
+}
+
+/** Where a lane stands among its site's, for `after`. */
+export interface LaneOrder {
+  /** The lanes that must confirm a change first, and whether each turns tags into URLs. */
+  upstream: { key: string; looksUp: boolean }[];
+  /** Keys of the lanes that wait for this one. */
+  downstream: string[];
 }
 
 /** All that the Lua scripts know of a lane. */
@@ -29,8 +38,6 @@ export interface LaneRules {
   siteKey: string;
   /** Holds the time until which the edge has told the whole account to wait. */
   holdKey: string;
-  /** Keys of the lanes that must confirm a change first. */
-  upstream: string[];
   gapMs: number;
   maxPending: number;
   maxBacklogMs: number;
@@ -78,17 +85,27 @@ export function createLane(store: Store, site: SiteConfig, config: TargetConfig,
     after: config.after,
     everything,
     limits: quotas,
+    order: {
+      upstream: site.targets
+        .filter((other) => config.after.includes(other.name))
+        .map((other) => ({ key: keyOf(other.name), looksUp: !other.target.batchSizes.tags })),
+      downstream: site.targets.filter((other) => other.after.includes(name)).map((other) => keyOf(other.name)),
+    },
     rules: {
       key: keyOf(name),
       siteKey: store.key('site', site.name),
       holdKey: store.key('quota', target.account, 'hold'),
-      upstream: config.after.map(keyOf),
       gapMs: target.gapMs,
       maxPending: MAX_PENDING,
       maxBacklogMs: MAX_BACKLOG_MS,
       queues,
     },
   };
+}
+
+/** Whether its edge knows no tags, which the page index then turns into URLs. */
+export function looksUp(lane: Lane): boolean {
+  return !lane.target.batchSizes.tags;
 }
 
 function foldTarget(queue: QueueName, site: SiteConfig, everything: Everything): Item[] | undefined {

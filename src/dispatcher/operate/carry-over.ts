@@ -1,69 +1,81 @@
-// Work that was waiting when the settings changed, and that no sender would otherwise take.
-
+// Work that was accepted under other settings, and that no sender would take. During a rolling deploy it goes on arriving.
 import type { Change } from '../../purge/purge.ts';
-import type { Store } from '../../redis/store.ts';
 import type { Submission } from '../accept/site-work.ts';
 import type { Dependencies } from '../dependencies.ts';
-import type { StoredBatch } from '../lane/batch.ts';
 import { QUEUES, type QueueName, toPurge } from '../lane/items.ts';
 import type { Lane } from '../lane/lane.ts';
-import { unattendedLanes } from '../send/unattended.ts';
-import { discardQueue } from './discard.ts';
+import { Rotation } from '../rotation.ts';
+import { nextLeftovers } from './leftovers.ts';
+
+const FORMER_LANES_A_SWEEP = 10;
 
 const idOf = (laneKey: string): string => laneKey.slice(laneKey.lastIndexOf(':') + 1);
 
-/** Safe to repeat after a failure part of the way. */
-export async function carryOver(
-  { store, log }: Dependencies,
-  lanes: readonly Lane[],
-  submit: (submission: Submission) => Promise<unknown>,
-): Promise<void> {
-  async function resubmit({ site }: Lane, fromKey: string, queues: readonly QueueName[]): Promise<Waiting[]> {
-    const waiting = await waitingIn(store, fromKey, queues);
-    const changes = waiting.map(({ queue, values }): Change => ({ cause: 'carried-over', ...toPurge(queue, values) }));
-    if (changes.length > 0) await submit({ site, changes, bulk: true });
-    return waiting;
+/** Each step is safe to repeat after a failure part of the way. */
+export class CarryOver {
+  readonly #deps: Dependencies;
+  readonly #lanes: ReadonlyMap<string, Lane>;
+  readonly #submit: (submission: Submission) => Promise<unknown>;
+  /** Hash: the key of a lane that was renamed or replaced → its successor's. */
+  readonly #successorsKey: string;
+  readonly #warnedOf = new Set<string>();
+  #former = new Rotation<string>([], FORMER_LANES_A_SWEEP);
+
+  constructor(deps: Dependencies, lanes: readonly Lane[], submit: (submission: Submission) => Promise<unknown>) {
+    this.#deps = deps;
+    this.#lanes = new Map(lanes.map((lane) => [lane.rules.key, lane]));
+    this.#submit = submit;
+    this.#successorsKey = deps.store.key('successors');
   }
 
-  // A kind of purge that the target has stopped doing is asked for again, which widens it.
-  for (const lane of lanes) {
-    const { key, queues } = lane.rules;
-    const unsupported = QUEUES.filter((queue) => !queues[queue]);
-    for (const { queue, batchKey } of await resubmit(lane, key, unsupported)) {
-      if (batchKey) await store.use((redis) => redis.hdel(`${key}:batches`, batchKey));
-      else await discardQueue(store, lane, queue);
+  /** Compares the settings with the lanes that Redis knows. A target that appears as another goes is its successor. */
+  async start(): Promise<void> {
+    const { store } = this.#deps;
+    const known = new Set(await store.use((redis) => redis.smembers(store.key('lanes'))));
+    const successors = await store.use((redis) => redis.hgetall(this.#successorsKey));
+    const former = [...known].filter((key) => !this.#lanes.has(key));
+    // A lane that had been replaced, and is back, is new again.
+    const appeared = [...this.#lanes.values()].filter(({ rules }) => !known.has(rules.key) || successors[rules.key]);
+    for (const key of former) {
+      const successor = appeared.find(({ site }) => idOf(key).startsWith(`${site.name}/`));
+      if (successor) await store.use((redis) => redis.hset(this.#successorsKey, key, successor.rules.key));
+    }
+    await store.use((redis) => redis.hdel(this.#successorsKey, ...this.#lanes.keys()));
+    await store.use((redis) => redis.sadd(store.key('lanes'), [...this.#lanes.keys()]));
+    this.#former = new Rotation(former, FORMER_LANES_A_SWEEP);
+    for (const key of former) await this.#lookAfter(key);
+  }
+
+  async sweep(): Promise<void> {
+    for (const key of this.#former.next()) await this.#lookAfter(key);
+  }
+
+  /** A kind of purge that the target has stopped doing is asked for again, which widens it. */
+  async widenUnsupported(lane: Lane): Promise<void> {
+    const unsupported = QUEUES.filter((queue) => !lane.rules.queues[queue]);
+    if (unsupported.length > 0) await this.#move(lane.rules.key, unsupported, lane);
+  }
+
+  async #lookAfter(key: string): Promise<void> {
+    const { store, audit } = this.#deps;
+    // Read each time, since the sidecar that started last decides which way the work goes.
+    const successor = this.#lanes.get((await store.use((redis) => redis.hget(this.#successorsKey, key))) ?? '');
+    if (successor) await this.#move(key, QUEUES, successor);
+    await store.use((redis) => redis.zrem(store.key('due'), key));
+    if (successor || this.#warnedOf.has(key) || (await nextLeftovers(store, key, QUEUES)).length === 0) return;
+    this.#warnedOf.add(key);
+    const [site = '', target] = idOf(key).split('/');
+    const message = `Purges are waiting for ${idOf(key)}, which is not in the settings. They are sent if it returns.`;
+    audit.notice({ site, target, causes: [], message });
+  }
+
+  async #move(fromKey: string, queues: readonly QueueName[], { site }: Lane): Promise<void> {
+    const { store } = this.#deps;
+    let parts = await nextLeftovers(store, fromKey, queues);
+    while (parts.length > 0) {
+      const changes = parts.map(({ queue, values }): Change => ({ cause: 'carried-over', ...toPurge(queue, values) }));
+      await this.#submit({ site, changes, bulk: true });
+      parts = await nextLeftovers(store, fromKey, queues, parts);
     }
   }
-
-  const knownKey = store.key('lanes');
-  const known = await store.use((redis) => redis.smembers(knownKey));
-  const current = lanes.map(({ rules }) => rules.key);
-  for (const key of known.filter((candidate) => !current.includes(candidate))) {
-    // A target that appears as another goes is taken for its successor. The work is copied, in case that is wrong.
-    const successor = lanes.find(
-      ({ rules, site }) => !known.includes(rules.key) && idOf(key).startsWith(`${site.name}/`),
-    );
-    if (successor) {
-      await resubmit(successor, key, QUEUES);
-      await store.use((redis) => redis.srem(knownKey, key));
-    } else if ((await unattendedLanes(store, [key])).length > 0) {
-      log.warn(`Purges are waiting for ${idOf(key)}, which is not in the settings. They are sent if it returns.`);
-    }
-  }
-  await store.use((redis) => redis.sadd(knownKey, current));
-}
-
-type Waiting = Pick<StoredBatch, 'queue' | 'values'> & { batchKey?: string };
-
-async function waitingIn(store: Store, laneKey: string, queues: readonly QueueName[]): Promise<Waiting[]> {
-  const waiting: Waiting[] = [];
-  for (const queue of queues) {
-    const values = await store.use((redis) => redis.zrange(`${laneKey}:${queue}`, '0', '-1'));
-    if (values.length > 0) waiting.push({ queue, values });
-  }
-  for (const json of await store.use((redis) => redis.hvals(`${laneKey}:batches`))) {
-    const { key, queue, values }: Pick<StoredBatch, 'key' | 'queue' | 'values'> = JSON.parse(json);
-    if (queues.includes(queue)) waiting.push({ queue, values, batchKey: key });
-  }
-  return waiting;
 }

@@ -1,19 +1,21 @@
 -- Reads a lane's state for operators.
 -- Needs redis/prelude.lua: args, now, number_at
 -- Needs dispatcher/lane/batches.lua: read_batches, read_rejected
--- Needs dispatcher/lane/lane.lua: QUEUES, NEVER, parse_metadata, metadata_of, first_in, is_paused
+-- Needs dispatcher/lane/lane.lua: QUEUES, NEVER, FAULTS_KEY, parse_metadata, metadata_of, first_in, is_paused
 -- Needs dispatcher/lane/quota.lua: quota_usage
 -- Takes: lane, limits, dueBy (if given, the work of later windows is left out)
 -- Returns: the Inspection of inspect.ts
 
 local lane, due_by = args.lane, args.dueBy or NEVER
+local fault = redis.call('HGET', FAULTS_KEY, lane.key)
 local state = {
   now = now,
+  fault = fault and cjson.decode(fault) or nil,
   paused = is_paused(lane.key),
   heldUntil = tonumber(redis.call('GET', lane.holdKey)),
   confirmedAt = tonumber(redis.call('HGET', lane.key, 'confirmedAt')),
   flushedAt = number_at(lane.key, 'flushedAt'),
-  pending = 0, oldestMetadata = {}, batches = {}, quotas = {},
+  waiting = {}, oldestMetadata = {}, batches = {}, quotas = {},
   rejected = read_rejected(lane.key),
 }
 
@@ -31,7 +33,7 @@ for _, queue in ipairs(QUEUES) do
   local due, oldest = first_in(key)
   local metadata = oldest and due <= due_by and metadata_of(key, { oldest })[1]
   if metadata and not is_earlier_global(queue, metadata) then
-    state.pending = state.pending + redis.call('ZCOUNT', key, '-inf', due_by)
+    state.waiting[queue] = redis.call('ZCOUNT', key, '-inf', due_by)
     table.insert(state.oldestMetadata, metadata)
   end
   for _, limit in ipairs(args.limits[queue] or {}) do

@@ -3,8 +3,9 @@
 import { type AuditEntry, toEntry } from '../../audit/entry.ts';
 import type { PurgeKind } from '../../purge/purge.ts';
 import { loadScript } from '../../redis/script.ts';
-import type { Store } from '../../redis/store.ts';
+import { ScriptError, type Store } from '../../redis/store.ts';
 import { describeBatch, type Failure, type StoredBatch, summarise } from '../lane/batch.ts';
+import { describeFault, type Fault, readFault } from '../lane/faults.ts';
 import { kindOf, type QueueName } from '../lane/items.ts';
 import type { Lane } from '../lane/lane.ts';
 
@@ -28,13 +29,15 @@ export interface LaneState {
   failure?: Failure & { at: number; retryAt: number; attempts: number };
   quotas: { name: string; limit: number; used: number }[];
   rejected: { kind: PurgeKind; value: string; at: number; due: number; status?: number; message: string }[];
+  /** How many items of each queue are not in a batch yet. */
+  waiting: Partial<Record<QueueName, number>>;
   /** The unconfirmed batches, as the audit log shows them. */
   inFlight: AuditEntry[];
 }
 
-interface Inspection extends Pick<LaneState, 'now' | 'paused' | 'confirmedAt' | 'flushedAt' | 'quotas'> {
+interface Inspection extends Pick<LaneState, 'now' | 'paused' | 'confirmedAt' | 'flushedAt' | 'quotas' | 'waiting'> {
+  fault?: Fault;
   heldUntil?: number;
-  pending: number;
   oldestMetadata: string[];
   batches: StoredBatch[];
   rejected: { queue: QueueName; value: string; at: number; due: number; failure: Failure }[];
@@ -44,16 +47,18 @@ const SEVERITY: readonly Failure['result'][] = ['blocked', 'retry', 'throttled']
 
 /** `dueBy` leaves out the work of windows that end later. */
 export async function inspectLane(store: Store, lane: Lane, dueBy?: number): Promise<LaneState> {
-  const state = await store.run<Inspection>(script, { lane: lane.rules, limits: lane.limits, dueBy });
+  const state = await read(store, lane, dueBy);
   const { now, paused, batches, confirmedAt, flushedAt, quotas } = state;
-  const backlog = batches.reduce((sum, batch) => sum + batch.values.length, state.pending);
+  const sizes = [...Object.values(state.waiting), ...batches.map(({ values }) => values.length)];
+  const backlog = sizes.reduce((sum, size) => sum + size, 0);
   const [worst] = SEVERITY.flatMap((result) => batches.filter((batch) => batch.failure?.result === result));
-  const failure = worst?.failure && {
+  const ofEdge = worst?.failure && {
     ...worst.failure,
     at: worst.failedAt ?? now,
     retryAt: Math.max(worst.notBefore, state.heldUntil ?? 0, now),
     attempts: worst.attempts,
   };
+  const failure = state.fault ? failureOf(state.fault, now) : ofEdge;
   const metadata = [...state.oldestMetadata, ...batches.flatMap((batch) => batch.metadata)];
   return {
     lane,
@@ -76,8 +81,27 @@ export async function inspectLane(store: Store, lane: Lane, dueBy?: number): Pro
         message,
       }))
       .sort((a, b) => b.at - a.at),
+    waiting: state.waiting,
     inFlight: batches.map((batch) => describeInFlight(lane, batch)),
   };
+}
+
+/** A lane that cannot even be read must not hide the others. */
+async function read(store: Store, lane: Lane, dueBy?: number): Promise<Inspection> {
+  try {
+    return await store.run<Inspection>(script, { lane: lane.rules, limits: lane.limits, dueBy });
+  } catch (error) {
+    if (!(error instanceof ScriptError)) throw error;
+    const now = Date.now();
+    const fault = (await readFault(store, lane)) ?? { message: error.message, at: now, count: 1 };
+    // Its backlog is not known, and 0 would pass for a confirmation.
+    const lists = { quotas: [], oldestMetadata: [], batches: [], rejected: [] };
+    return { now, fault, paused: false, flushedAt: 0, waiting: { tags: 1 }, ...lists };
+  }
+}
+
+function failureOf(fault: Fault, now: number): LaneState['failure'] {
+  return { result: 'blocked', message: describeFault(fault), at: fault.at, retryAt: now, attempts: fault.count };
 }
 
 function outcomeOf({ result }: Failure): Exclude<Health, 'ok' | 'paused'> {

@@ -2,6 +2,7 @@
 
 import type { SiteConfig } from '../../config/config.ts';
 import type { Change } from '../../purge/purge.ts';
+import { slices } from '../../purge/slices.ts';
 import { coveringPrefixes } from '../../purge/urls.ts';
 import type { Store } from '../../redis/store.ts';
 import { GLOBAL, kindOf, type QueueName, toPurge } from '../lane/items.ts';
@@ -11,6 +12,7 @@ import { type ChangeTimes, readChangeTimes } from './change-times.ts';
 const KEEP_MS = 60 * 60_000;
 /** A deeper prefix is remembered as its ancestor. Visitors choose a render's URL, and one could have 2,000 prefixes. */
 const MAX_PREFIX_DEPTH = 16;
+const MEMBERS_AT_ONCE = 10_000;
 
 interface Page {
   url: string;
@@ -49,9 +51,13 @@ export class ChangeLog {
       ...shallowPrefixes(url).map((prefix) => changeLogMember('prefixes', prefix)),
       ...tags.map((tag) => changeLogMember('tags', tag)),
     ]);
-    const members = [...new Set(memberLists.flat())];
-    const { now, forgottenAt, changedAt } = await this.#read(site, members);
-    const timeOf = new Map(members.map((member, index) => [member, Number(changedAt[index])]));
+    const timeOf = new Map<string, number>();
+    let [now, forgottenAt] = [0, 0];
+    for (const members of slices(new Set(memberLists.flat()), MEMBERS_AT_ONCE)) {
+      const read = await this.#read(site, members);
+      for (const [index, member] of members.entries()) timeOf.set(member, Number(read.changedAt[index]));
+      ({ now, forgottenAt } = read);
+    }
     const times = memberLists.map((list) => Math.max(...list.map((member) => timeOf.get(member) ?? 0)));
     return { now, forgottenAt, times };
   }

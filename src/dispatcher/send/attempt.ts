@@ -6,11 +6,12 @@ import { isUnder, kindOf } from '../lane/items.ts';
 import type { Lane } from '../lane/lane.ts';
 import type { Attempt } from '../settle/conclude.ts';
 import { lookUp } from './lookup.ts';
+import type { Turn } from './take.ts';
 
 export async function attemptBatch(
   deps: Dependencies,
   lane: Lane,
-  { batch, flushedAt }: { batch: StoredBatch; flushedAt: number },
+  { batch, flushedAt, now: startedAt }: Turn,
   abandon: AbortSignal,
 ): Promise<Attempt> {
   const started = performance.now();
@@ -25,7 +26,7 @@ export async function attemptBatch(
     const outcome = lane.rules.queues[batch.queue]?.lookup
       ? await lookUp(deps, lane, batch, flushedAt)
       : await send(lane, batch, request.signal);
-    return { batch, outcome, tookMs: performance.now() - started };
+    return { batch, outcome, startedAt, tookMs: performance.now() - started };
   } finally {
     clearTimeout(deadline);
     abandon.removeEventListener('abort', onAbandon);

@@ -5,7 +5,7 @@ import { loadScript } from '../../redis/script.ts';
 import type { Store } from '../../redis/store.ts';
 import { type MetadataSummary, type StoredBatch, summarise } from '../lane/batch.ts';
 import { type Item, isUnder, QUEUES, type QueueName } from '../lane/items.ts';
-import type { Lane } from '../lane/lane.ts';
+import { type Lane, looksUp } from '../lane/lane.ts';
 import { siteItem } from '../lane/widening.ts';
 
 const script = loadScript('dispatcher/settle/absorb.lua');
@@ -17,7 +17,11 @@ interface Coverage {
 }
 
 function coverageOf(lane: Lane, { queue, values }: StoredBatch): Coverage | undefined {
-  if (queue === 'global' && lane.everything.complete) return { queues: QUEUES, covers: () => true };
+  if (queue === 'global' && lane.everything.complete) {
+    // A purge of the site's hosts misses the pages of a mapped domain, which only their tags reach.
+    const missesTags = lane.target.globalIsPerHost && !looksUp(lane);
+    return { queues: missesTags ? ['global', 'prefixes', 'urls'] : QUEUES, covers: () => true };
+  }
   if (queue === 'prefixes') {
     const prefixes = new Set(values);
     return { queues: ['prefixes', 'urls'], covers: (item) => isUnder(prefixes, item) };

@@ -4,25 +4,39 @@ import type { Outcome } from '../../targets/target.ts';
 import type { Dependencies } from '../dependencies.ts';
 import { describeBatch, type StoredBatch } from '../lane/batch.ts';
 import { kindOf } from '../lane/items.ts';
-import type { Lane } from '../lane/lane.ts';
+import { type Lane, looksUp } from '../lane/lane.ts';
 import { absorb } from './absorb.ts';
+import { isRepeat, REPEAT_CAUSE, repeatDelay } from './repeats.ts';
 import { settleBatch } from './settle.ts';
 import { judgeFailure, type Settlement } from './settlement.ts';
 
 export interface Attempt {
   batch: StoredBatch;
   outcome: Outcome;
+  /** On Redis's clock. */
+  startedAt: number;
   tookMs: number;
 }
 
 /** Safe to repeat when Redis fails part of the way. */
-export async function concludeAttempt(deps: Dependencies, lane: Lane, attempt: Attempt): Promise<void> {
+export async function concludeAttempt(
+  deps: Dependencies,
+  lane: Lane,
+  attempt: Attempt,
+  { holder, leastCap }: { holder: string; leastCap: number },
+): Promise<void> {
   const { store, audit, events } = deps;
   const { batch, outcome } = attempt;
-  const { settlement, record } = await decide(deps, lane, attempt);
+  const { settlement, record } =
+    outcome.result === 'done'
+      ? await confirm(deps, lane, attempt, outcome)
+      : await fail(deps, lane, batch, outcome, leastCap);
   const isFinal = settlement.action === 'finish' || settlement.action === 'reject';
-  const entry = isFinal ? audit.appendArguments(record) : undefined;
-  const settled = await settleBatch(store, lane, batch, settlement, entry);
+  const settled = await settleBatch(store, lane, batch, holder, {
+    settlement,
+    audit: isFinal ? audit.appendArguments(record) : undefined,
+    runKind: runKindOf(lane, batch, record),
+  });
 
   const labels = { site: lane.site.name, target: lane.name };
   const latencyMs = settled && outcome.result === 'done' ? settled.now - (record.changedAt ?? 0) : undefined;
@@ -34,34 +48,57 @@ export async function concludeAttempt(deps: Dependencies, lane: Lane, attempt: A
   logAttempt(deps, record, latencyMs);
 }
 
-async function decide(
+interface Decision {
+  settlement: Settlement;
+  record: AuditRecord;
+}
+
+async function fail(
   { store }: Dependencies,
   lane: Lane,
-  { batch, outcome, tookMs }: Attempt,
-): Promise<{ settlement: Settlement; record: AuditRecord }> {
-  const answer = { status: outcome.status, message: outcome.message };
-  if (outcome.result !== 'done') {
-    const rejected = await store.use((redis) => redis.hlen(`${lane.rules.key}:rejected`));
-    const settlement = judgeFailure(batch, outcome, rejected);
-    const result = 'failure' in settlement ? settlement.failure.result : 'retry';
-    return {
-      settlement,
-      record: { ...describeBatch(lane, batch), ...answer, outcome: result === 'retry' ? 'retrying' : result },
-    };
-  }
-  const { count, summary } = await absorb(store, lane, batch);
-  const sentAs = lane.target.dryRun ? 'dry_run' : 'done';
+  batch: StoredBatch,
+  outcome: Exclude<Outcome, { result: 'done' }>,
+  leastCap: number,
+): Promise<Decision> {
+  const { status, message } = outcome;
+  const rejected = await store.use((redis) => redis.hlen(`${lane.rules.key}:rejected`));
+  const settlement = judgeFailure(batch, outcome, rejected, leastCap);
+  const result = 'failure' in settlement ? settlement.failure.result : 'retry';
   return {
-    settlement: { action: 'finish', tookMs },
-    record: {
-      ...describeBatch(lane, batch, summary),
-      ...answer,
-      outcome: lane.rules.queues[batch.queue]?.lookup ? 'looked_up' : sentAs,
-      absorbed: count,
-      purgeId: outcome.purgeId,
-      warning: outcome.warning,
-    },
+    settlement,
+    record: { ...describeBatch(lane, batch), status, message, outcome: result === 'retry' ? 'retrying' : result },
   };
+}
+
+async function confirm(
+  { store, pageIndex }: Dependencies,
+  lane: Lane,
+  attempt: Attempt,
+  { status, message, purgeId, warning, journal }: Extract<Outcome, { result: 'done' }>,
+): Promise<Decision> {
+  const { batch, tookMs } = attempt;
+  // What a repeat absorbed would be purged only once.
+  const { count, summary } = isRepeat(batch) ? { count: 0, summary: undefined } : await absorb(store, lane, batch);
+  const record = { ...describeBatch(lane, batch, summary), status, message, purgeId, warning, absorbed: count };
+  const finish = { action: 'finish', tookMs, repeatCause: REPEAT_CAUSE } as const;
+  if (lane.rules.queues[batch.queue]?.lookup) {
+    return { settlement: { ...finish, settleMs: 0 }, record: { ...record, outcome: 'looked_up' } };
+  }
+
+  if (looksUp(lane) && batch.queue === 'urls') {
+    await pageIndex.markPurged(lane.site.name, lane.rules.key, batch.values, batch.cutAt);
+  }
+  const repeatInMs = await repeatDelay(store, lane, attempt, journal);
+  return {
+    settlement: { ...finish, repeatInMs, settleMs: (lane.target.settleMs ?? 0) + (repeatInMs ?? 0) },
+    record: { ...record, outcome: lane.target.dryRun ? 'dry_run' : 'done' },
+  };
+}
+
+/** Plain confirmations of one item each may share an entry of the audit log, if they have the same causes. */
+function runKindOf(lane: Lane, { queue }: StoredBatch, { outcome, warning, causes }: AuditRecord): string | undefined {
+  const isOneByOne = (queue === 'urls' || queue === 'tags') && lane.rules.queues[queue]?.size === 1;
+  return isOneByOne && outcome === 'done' && !warning ? `${queue} ${causes}` : undefined;
 }
 
 function logAttempt({ log }: Dependencies, record: AuditRecord, latencyMs?: number): void {

@@ -1,9 +1,12 @@
 -- Records how an attempt ended: its batch is finished, postponed, split or rejected.
 -- Needs redis/prelude.lua: args, now, number_at, allow_when_full
--- Needs audit/append.lua: append_audit
 -- Needs dispatcher/lane/batches.lua: read_batch, save_batch, save_rejected
+-- Needs dispatcher/lane/enqueue.lua: enqueue
+-- Needs dispatcher/lane/lane.lua: FAULTS_KEY, mark_due
 -- Needs dispatcher/lane/quota.lua: mark_arrived
--- Takes: lane, limits, batch {key, queue, attempts}, settlement (see settlement.ts), audit (an entry to append, if any)
+-- Needs dispatcher/lane/upstream.lua: note_settling
+-- Needs dispatcher/settle/runs.lua: log_batch
+-- Takes: lane, limits, downstream, holder, batch {key, queue, attempts}, and the Conclusion of settle.ts
 -- Returns: {now}, or false if the batch is no longer this attempt's to settle
 
 local lane, sent, settlement = args.lane, args.batch, args.settlement
@@ -11,7 +14,16 @@ local rules = lane.queues[sent.queue]
 local batches_key, rejected_key = lane.key .. ':batches', lane.key .. ':rejected'
 local PACE_WEIGHT = 0.05
 
+local function queue_again(batch, in_ms)
+  local causes = {}
+  for index = 1, #batch.values do causes[index] = settlement.repeatCause end
+  enqueue(lane, { queue = batch.queue, values = batch.values, causes = causes, priority = {} },
+    { changedAt = now, serial = batch.serial, due = now + in_ms, lastDue = now + in_ms })
+end
+
 allow_when_full()
+if redis.call('GET', lane.key .. ':lease') == args.holder then redis.call('DEL', lane.key .. ':lease') end
+mark_due(lane.key, now)
 if not rules.lookup then
   mark_arrived(args.limits[sent.queue], sent.key .. ':' .. sent.attempts)
   redis.call('HSET', lane.key, 'nextSendAt', lane.gapMs > 0 and now + lane.gapMs + 1 or 0)
@@ -23,7 +35,6 @@ end
 -- Another sidecar may have taken the lane over and moved on. A confirmation counts whoever received it.
 local batch = read_batch(lane.key, sent.key)
 if not batch or (batch.attempts ~= sent.attempts and settlement.action ~= 'finish') then return 'false' end
-redis.call('HDEL', batches_key, batch.key)
 
 if settlement.action == 'finish' then
   for _, value in ipairs(batch.values) do redis.call('HDEL', rejected_key, batch.queue .. ' ' .. value) end
@@ -32,6 +43,8 @@ if settlement.action == 'finish' then
     redis.call('HSET', lane.key, 'confirmedAt', now, 'paceMs', pace + (settlement.tookMs - pace) * PACE_WEIGHT)
   end
   if batch.queue == 'global' then redis.call('HSET', lane.key, 'flushedAt', batch.cutAt) end
+  if settlement.settleMs > 0 and #args.downstream > 0 then note_settling(lane.key, batch, settlement.settleMs) end
+  if settlement.repeatInMs then queue_again(batch, settlement.repeatInMs) end
 elseif settlement.action == 'postpone' then
   batch.notBefore = now + settlement.waitMs
   batch.failure = settlement.failure
@@ -45,5 +58,11 @@ else
     at = now, failure = settlement.failure,
   })
 end
-if args.audit then append_audit(args.audit) end
+if args.audit then
+  log_batch(lane.key, batch, args.audit, args.runKind)
+  for _, key in ipairs(args.downstream) do mark_due(key, now) end
+end
+-- Last, since Redis does not undo a script that fails.
+if settlement.action ~= 'postpone' then redis.call('HDEL', batches_key, batch.key) end
+redis.call('HDEL', FAULTS_KEY, lane.key)
 return cjson.encode({ now = now })

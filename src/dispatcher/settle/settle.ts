@@ -7,19 +7,28 @@ import type { Settlement } from './settlement.ts';
 
 const script = loadScript('dispatcher/settle/settle.lua');
 
-/** Gives false if another sidecar has settled the batch or tried it again meanwhile. */
+export interface Conclusion {
+  settlement: Settlement;
+  /** Set when the batch is finished or set aside. */
+  audit?: AuditAppend;
+  /** See runs.lua. */
+  runKind?: string;
+}
+
+/** Frees the lane. Gives false if another sidecar has settled the batch or tried it again meanwhile. */
 export function settleBatch(
   store: Store,
   lane: Lane,
   { key, queue, attempts }: StoredBatch,
-  settlement: Settlement,
-  audit?: AuditAppend,
+  holder: string,
+  conclusion: Conclusion,
 ): Promise<{ now: number } | false> {
   return store.run(script, {
     lane: lane.rules,
     limits: lane.limits,
+    downstream: lane.order.downstream,
+    holder,
     batch: { key, queue, attempts },
-    settlement,
-    audit,
+    ...conclusion,
   });
 }

@@ -16,23 +16,31 @@ const BACKOFF_MS = {
 
 /** As settle.lua takes it. */
 export type Settlement =
-  | { action: 'finish'; tookMs: number }
+  | { action: 'finish'; tookMs: number; settleMs: number; repeatInMs?: number; repeatCause: string }
   | { action: 'postpone'; failure: Failure; waitMs: number; holdMs?: number }
   | { action: 'split'; halves: StoredBatch[] }
   | { action: 'reject'; failure: Failure };
 
-export function backoffMs(result: keyof typeof BACKOFF_MS, attempts: number, random: number = Math.random()): number {
+export function backoffMs(
+  result: keyof typeof BACKOFF_MS,
+  attempts: number,
+  random: number = Math.random(),
+  leastCap = 0,
+): number {
   const { first, cap } = BACKOFF_MS[result];
-  return Math.round((Math.min(first * 2 ** (attempts - 1), cap) * (1 + random)) / 2);
+  return Math.round((Math.min(first * 2 ** (attempts - 1), Math.max(cap, leastCap)) * (1 + random)) / 2);
 }
 
+/** `leastCap` is from Outages. */
 export function judgeFailure(
   batch: StoredBatch,
   outcome: Exclude<Outcome, { result: 'done' }>,
   rejectedSoFar: number,
+  leastCap: number,
 ): Settlement {
   const { status, message } = outcome;
-  const postpone = (result: keyof typeof BACKOFF_MS, waitMs: number = backoffMs(result, batch.attempts)) =>
+  const backoff = (result: keyof typeof BACKOFF_MS): number => backoffMs(result, batch.attempts, undefined, leastCap);
+  const postpone = (result: keyof typeof BACKOFF_MS, waitMs: number = backoff(result)) =>
     ({ action: 'postpone', failure: { result, status, message }, waitMs }) as const;
 
   if (outcome.result === 'throttled') {

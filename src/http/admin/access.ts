@@ -28,8 +28,10 @@ export class AdminAccess {
       throw new Refusal(403, 'The request came from a page of another origin');
     }
     const session = bearerToken(request) ? undefined : await this.#sessions.find(readCookie(request));
+    // Bull Board sends no CSRF token, but acts by PUT, which no browser sends for another origin without asking first.
+    const needsCsrfToken = changes && request.method !== 'PUT';
     if (!session) this.#checkToken(request, reply);
-    else if (changes && !isSame(String(request.headers['x-csrf-token']), session.csrfToken)) {
+    else if (needsCsrfToken && !isSame(String(request.headers['x-csrf-token']), session.csrfToken)) {
       throw new Refusal(403, "X-CSRF-Token is not this session's. Reload the dashboard");
     }
     return session;

@@ -1,5 +1,5 @@
 import type { AuditEntry } from '../../audit/entry.ts';
-import { matcher } from '../../audit/filter.ts';
+import { matcher, textMatcher } from '../../audit/filter.ts';
 import { normaliseUrl } from '../../purge/urls.ts';
 import type { Guards } from '../auth.ts';
 import { auditAnswer, auditQuery } from '../schemas/audit.ts';
@@ -18,11 +18,12 @@ export function auditRoutes(app: App, { audit, dispatcher }: Services, guards: G
     },
     preValidation: guards.admin,
     async handler({ query: { limit, before, url, ...filter } }) {
-      const matches = matcher({ ...filter, url: url && inField('url', () => normaliseUrl(url)) });
+      const wanted = { ...filter, url: url && inField('url', () => normaliseUrl(url)) };
+      const matches = matcher(wanted);
       const states = before ? [] : await Promise.all(dispatcher.lanes.map((lane) => dispatcher.inspect(lane)));
 
       const finished: AuditEntry[] = [];
-      for await (const entry of audit.entries(before)) {
+      for await (const entry of audit.entries(before, textMatcher(wanted))) {
         if (matches(entry) && finished.push(entry) > limit) break;
       }
       const page = finished.slice(0, limit);

@@ -90,7 +90,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
         return { ...change, urls };
       });
 
-      if (site.reportRenders) await Promise.all(changes.map((change) => addSpellings(pageIndex, site, change)));
+      for (const change of changes) if (change.urls?.length) await addSpellings(pageIndex, site, change);
       await accept({ site, changes, nonce, hasPageCache, bulk: bulk || events.length > BULK_ABOVE }, request.body);
       metrics.countEvents(site, events.length);
       reply.code(202);

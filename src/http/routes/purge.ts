@@ -39,7 +39,7 @@ export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex
         ),
         global,
       };
-      if (site.reportRenders) await addSpellings(pageIndex, site, change);
+      await addSpellings(pageIndex, site, change);
       const accepted = tags.length + urls.length + prefixes.length + Number(global);
       const receipt = await dispatcher.submit({
         site,

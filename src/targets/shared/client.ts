@@ -59,7 +59,8 @@ function quote(text: string, secret?: string): string {
   const spellings = secret ? [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(secret)] : [];
   const scrubbed = spellings.reduce((rest, spelling) => rest.replaceAll(spelling, '[secret]'), text);
   const line = scrubbed.replace(/[\s\p{Cc}]+/gu, ' ').trim();
-  return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH)}…` : line;
+  // The cut may fall inside an emoji.
+  return line.length > MAX_QUOTE_LENGTH ? `${line.slice(0, MAX_QUOTE_LENGTH).replace(/\p{Cs}$/u, '')}…` : line;
 }
 
 function faultOf(error: NodeJS.ErrnoException, signal: AbortSignal, { resetHint }: Protocol): Outcome {

@@ -18,12 +18,13 @@ export interface FaultRunOptions extends InstallationOptions {
 
 export async function runFaults(options: FaultRunOptions) {
   const installation = await startInstallation(options);
-  const { steady, limited, saved, sites, sidecars, wordPress } = installation;
+  const { steady, limited, saved, sites, layers, sidecars, wordPress } = installation;
   try {
     const editors = webhookEditors(sidecars, seededRandom(options.seed, 'edits'));
     const streams = [editors.editPosts(steady, 50)];
     if (limited) streams.push(editors.editPosts(limited, 1000), editors.purgeBroadly(limited, 5000));
     if (saved) streams.push(editInWordPress(wordPress, saved, seededRandom(options.seed, 'saves')));
+    if (layers) streams.push(layers.start(sidecars));
     for (const site of sites) site.calm = false;
     const { count, resumes } = await makeTrouble(installation, options).finally(() => {
       for (const site of sites) site.calm = true;
@@ -31,15 +32,19 @@ export async function runFaults(options: FaultRunOptions) {
     });
     await Promise.all(sites.map((site) => finish(installation, site)));
 
+    if (layers) await until('quiet in the layers of caches', () => layers.isQuiet(sidecars[0]), 200);
+
     const { answers } = editors;
     const slowResumes = resumes.filter(({ ms }) => ms > RESUME_WITHIN_MS);
     return {
       violations: [
         ...(await violationsIn(installation)),
+        ...(layers?.violations() ?? []),
         ...badAnswers(answers),
         ...slowResumes.map(({ strike, ms }) => `silent for ${ms} ms after "${strike}"`),
       ],
       ...count,
+      ...layers?.figures(),
       webhooks: answers.length,
       accepted: answers.filter(({ status }) => status === 202).length,
       slowestAnswerMs: answers.reduce((most, { ms }) => Math.max(most, ms), 0),

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchDir } from '../../support/processes.ts';
 import { startWordPress } from '../../support/wordpress.ts';
+import { type Layers, startLayers } from './model/layers.ts';
 import { seededRandom } from './random.ts';
 import { TOPOLOGIES } from './redis/topologies.ts';
 import { type SidecarService, startSidecarService } from './sidecars.ts';
@@ -19,6 +20,8 @@ export interface InstallationOptions {
   lowLimits?: boolean;
   /** Adds a site whose edits are saved in WordPress. */
   wordPress?: boolean;
+  /** Adds two sites with layers of caches, which are judged by what those hold. */
+  layers?: boolean;
   /** Another build of the sidecar. */
   cli?: string;
 }
@@ -32,8 +35,14 @@ export async function startInstallation(options: InstallationOptions) {
   const saved = options.wordPress ? await site('wordpress') : undefined;
   const sites = [steady, limited, saved].filter(Boolean);
 
+  const layers = options.layers ? await startLayers(options.seed) : undefined;
   const redis = await TOPOLOGIES[options.topology ?? 'single']();
-  const env = { ...redis.env, CONFIG_FILE: writeConfig(sites), BATCH_WINDOW_MS: '300', EDGE_TIMEOUT_MS: '2000' };
+  const env = {
+    ...redis.env,
+    CONFIG_FILE: writeConfig(sites, layers),
+    BATCH_WINDOW_MS: '300',
+    EDGE_TIMEOUT_MS: '2000',
+  };
   const sidecars = await Promise.all(
     Array.from({ length: options.sidecars ?? 1 }, () => startSidecarService(env, options.cli)),
   );
@@ -42,13 +51,15 @@ export async function startInstallation(options: InstallationOptions) {
   async function stop(): Promise<void> {
     await Promise.all([...sidecars.map((sidecar) => sidecar.kill()), wordPress?.stop(), redis.stop()]);
     for (const { edge } of sites) edge.close();
+    layers?.close();
   }
-  return { steady, limited, saved, sites, redis, sidecars, wordPress, stop };
+  return { steady, limited, saved, sites, layers, redis, sidecars, wordPress, stop };
 }
 
-function writeConfig(sites: Site[]): string {
+function writeConfig(sites: Site[], layers?: Layers): string {
   const file = join(scratchDir('config'), 'sites.yaml');
-  writeFileSync(file, JSON.stringify({ sites: Object.fromEntries(sites.map(({ name, config }) => [name, config])) }));
+  const configs = Object.fromEntries(sites.map(({ name, config }) => [name, config]));
+  writeFileSync(file, JSON.stringify({ sites: { ...configs, ...layers?.configs } }));
   return file;
 }
 

@@ -5,7 +5,7 @@ import { type Fault, type ReceivedPurge, startReceiver } from '../../support/rec
 import { busiestSpan, type Edit, isBroad, reusedKeys, tooSoon, uncovered } from './invariants.ts';
 import type { Random } from './random.ts';
 
-const EDGE_FAULTS: Record<string, Fault> = {
+export const EDGE_FAULTS: Record<string, Fault> = {
   429: { status: 429, headers: { 'retry-after': '1' } },
   500: { status: 500 },
   401: { status: 401 },

@@ -50,12 +50,23 @@ describe('a session', () => {
     expect((await post(path, { ...session, 'sec-fetch-site': 'same-origin' })).ok).toBe(true);
   });
 
-  it('cannot prolong itself, report changes or change a queue', async () => {
+  it('cannot prolong itself or report changes', async () => {
     const session = await signIn(sidecar.url);
     expect((await post('/dashboard/session', session)).status).toBe(401);
     expect((await post('/api/v1/events', session, '{"events":[]}')).status).toBe(401);
-    const pause = await fetch(`${sidecar.url}/dashboard/queues/api/queues/pause`, { method: 'PUT', headers: session });
-    expect(pause.status).toBe(404);
+  });
+
+  it('acts on a queue only from its own origin, and only to pause, resume or retry', async () => {
+    const { cookie } = await signIn(sidecar.url);
+    const put = async (action, headers) =>
+      (await fetch(`${sidecar.url}/dashboard/queues/api/queues/default.dry-run/${action}`, { method: 'PUT', headers }))
+        .status;
+    expect(await put('resume', {})).toBe(401);
+    expect(await put('resume', { cookie, 'sec-fetch-site': 'same-site' })).toBe(403);
+    for (const action of ['empty', 'obliterate', 'clean/failed', 'retry/completed', 'obliterate?/retry']) {
+      expect(await put(action, { cookie }), action).toBe(405);
+    }
+    expect(await put('resume', { cookie })).toBe(200);
   });
 
   it('ends on sign-out, even for a copy of its cookie', async () => {

@@ -1,10 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { App, Services } from '../http/services.ts';
-import { BULL_BOARD_HEADERS } from './headers.ts';
+import { Refusal } from '../../http/refusal.ts';
+import type { App, Services } from '../../http/services.ts';
+import { BULL_BOARD_HEADERS } from '../headers.ts';
 
 const PREFIX = '/dashboard/queues';
 
-/** Hands GET requests to Bull Board, which is loaded by the first of them. */
+/** Bull Board's other actions would drop or alter a job, and leave its purge as it was. */
+const ACTIONS = /^\/api\/queues(?:\/[\w.-]+)?\/(?:pause|resume|retry\/failed|[\w-]+\/retry)$/;
+
+/** Hands requests to Bull Board, which is loaded by the first of them. */
 export function queueRoutes(app: App, { access, dispatcher }: Services): void {
   let board: Promise<FastifyInstance> | undefined;
 
@@ -18,7 +22,10 @@ export function queueRoutes(app: App, { access, dispatcher }: Services): void {
       if (request.headers.accept?.startsWith('text/html')) return reply.redirect('/dashboard');
       throw error;
     }
-    board ??= import('./bull-board.ts').then(({ buildBullBoard }) => buildBullBoard(dispatcher.queues, PREFIX));
+    if (request.method === 'PUT' && !ACTIONS.test(request.url.slice(PREFIX.length))) {
+      throw new Refusal(405, 'A target can be paused, resumed and retried here, and nothing else');
+    }
+    board ??= import('./board.ts').then(({ buildBullBoard }) => buildBullBoard(dispatcher, PREFIX));
     const { routing } = await board;
     reply.hijack();
     for (const [name, value] of Object.entries(BULL_BOARD_HEADERS)) reply.raw.setHeader(name, value);
@@ -28,4 +35,6 @@ export function queueRoutes(app: App, { access, dispatcher }: Services): void {
 
   app.get(PREFIX, handler);
   app.get(`${PREFIX}/*`, handler);
+  // Before Fastify reads the body, which is Bull Board's to read.
+  app.put(`${PREFIX}/*`, { onRequest: handler }, () => undefined);
 }

@@ -1,21 +1,21 @@
 import { createBullBoard } from '@bull-board/api';
-import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { FastifyAdapter } from '@bull-board/fastify';
-import type { Queue } from 'bullmq';
 import Fastify, { type FastifyInstance } from 'fastify';
+import type { Dispatcher } from '../../dispatcher/dispatcher.ts';
+import { targetQueues } from './target-queue.ts';
 
 const FONTS_FROM_ELSEWHERE = /<link href="https:[^>]*>/g;
 
-/**
- * Bull Board on a Fastify of its own, which can be built after the sidecar has begun to listen.
- * Read-only: a job only wakes a sender, so pausing or removing one would neither hold nor drop a purge.
- */
-export async function buildBullBoard(queues: readonly Queue[], prefix: string): Promise<FastifyInstance> {
+/** Bull Board on a Fastify of its own, which can be built after the sidecar has begun to listen. */
+export async function buildBullBoard(dispatcher: Dispatcher, prefix: string): Promise<FastifyInstance> {
   const serverAdapter = new FastifyAdapter();
   createBullBoard({
     serverAdapter,
-    queues: queues.map((queue) => new BullMQAdapter(queue, { readOnlyMode: true })),
-    options: { uiConfig: { boardTitle: 'Queues', miscLinks: [{ text: 'Dashboard', url: '/dashboard' }] } },
+    queues: targetQueues(dispatcher),
+    options: {
+      // To list the workers takes CLIENT LIST, which the documented ACL does not allow.
+      uiConfig: { boardTitle: 'Queues', showWorkers: false, miscLinks: [{ text: 'Dashboard', url: '/dashboard' }] },
+    },
   });
   const board = Fastify();
   board.addHook('onSend', async (_request, reply, payload) => {

@@ -1,0 +1,29 @@
+// Purges that an edge confirms, but that must be sent once more: see `repeatAfterMs` and `JournalEntry` of a target.
+import { loadScript } from '../../redis/script.ts';
+import type { Store } from '../../redis/store.ts';
+import type { JournalEntry } from '../../targets/target.ts';
+import { type StoredBatch, summarise } from '../lane/batch.ts';
+import { kindOf } from '../lane/items.ts';
+import type { Lane } from '../lane/lane.ts';
+
+const script = loadScript('dispatcher/settle/journal.lua');
+
+export const REPEAT_CAUSE = 'sent-again';
+
+/** An item that has changed again meanwhile has that cause too. */
+export function isRepeat({ metadata }: StoredBatch): boolean {
+  return summarise(metadata).causes.every((cause) => cause === REPEAT_CAUSE);
+}
+
+/** `startedAt` is when the confirmed request began, on Redis's clock. */
+export async function repeatDelay(
+  store: Store,
+  { target }: Lane,
+  { batch, startedAt }: { batch: StoredBatch; startedAt: number },
+  journal?: JournalEntry,
+): Promise<number | undefined> {
+  const key = store.key('quota', target.account, 'journal');
+  const untilCaughtUp = journal && (await store.run<number>(script, { key, startedAt, ...journal }));
+  if (untilCaughtUp) return untilCaughtUp;
+  return isRepeat(batch) ? undefined : target.repeatAfterMs?.[kindOf(batch.queue)];
+}
