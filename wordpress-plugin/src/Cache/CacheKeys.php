@@ -37,7 +37,8 @@ final class CacheKeys
 
     public static function isCore(string $group): bool
     {
-        return preg_match(self::CORE_GROUPS, $group) === 1;
+        static $answers = [];
+        return $answers[$group] ??= preg_match(self::CORE_GROUPS, $group) === 1;
     }
 
     /**

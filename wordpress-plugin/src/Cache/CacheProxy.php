@@ -33,9 +33,6 @@ class CacheProxy
 
     private ?Closure $purgeSidecarIsHidden = null;
 
-    /** @var array<string, bool> By group: whether it is one of WordPress's. */
-    private array $purgeSidecarCoreGroups = [];
-
     /** @var array<string, true> */
     private array $purgeSidecarAsked = [];
 
@@ -170,8 +167,7 @@ class CacheProxy
     /** @param mixed $key */
     private function purgeSidecarHides($key, string $group): bool
     {
-        $isCore = $this->purgeSidecarCoreGroups[$group] ??= CacheKeys::isCore($group);
-        $name = $isCore || !is_scalar($key) ? null : CacheKeys::valueName($key, $group);
+        $name = CacheKeys::isCore($group) || !is_scalar($key) ? null : CacheKeys::valueName($key, $group);
         if ($name === null || isset($this->purgeSidecarAsked[$name]) || !($this->purgeSidecarIsHidden)($name)) {
             return false;
         }

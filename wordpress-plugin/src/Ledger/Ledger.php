@@ -32,8 +32,8 @@ final class Ledger
 
     private ?string $interests = null;
 
-    /** @var array<string, string[]> */
-    private array $profiles = [];
+    /** @var ?array<string, string> Each profile by its id, in lower case, as the database ignores that of names too. */
+    private ?array $profiles = null;
 
     /**
      * @param array<int, int|string> $values
@@ -67,20 +67,19 @@ final class Ledger
      */
     public function profilesWith(string $name): array
     {
-        global $wpdb;
-        $this->profiles[$name] ??= array_column(Database::query($wpdb->prepare(
-            "SELECT option_name FROM $wpdb->options
-             WHERE option_name LIKE %s AND (option_value LIKE %s OR option_value LIKE %s)",
-            $wpdb->esc_like(self::PROFILE_ROW) . '%',
-            "%\n" . $wpdb->esc_like(rtrim($name, '%')) . (substr($name, -1) === '%' ? '%' : "\n%"),
-            "%\n" . Names::ALL . "\n%"
-        )), 'option_name');
-        return str_replace(self::PROFILE_ROW, '', $this->profiles[$name]);
+        $line = "\n" . strtolower(rtrim($name, '%')) . (substr($name, -1) === '%' ? '' : "\n");
+        $ids = [];
+        foreach ($this->profiles() as $id => $profile) {
+            if (strpos($profile, $line) !== false || self::lists($profile, Names::ALL)) {
+                $ids[] = (string) $id;
+            }
+        }
+        return $ids;
     }
 
     public function countProfiles(): int
     {
-        return count($this->profilesWith('%'));
+        return count($this->profiles());
     }
 
     /** Whether any response has had any of these interests, or may have. */
@@ -175,6 +174,21 @@ final class Ledger
     {
         preg_match_all('/^' . preg_quote($start, '/') . '.*$/m', $row, $lines);
         return array_values(array_unique($lines[0]));
+    }
+
+    /**
+     * A save asks about dozens of names. To search the rows for each took the database longer than the save.
+     *
+     * @return array<string, string>
+     */
+    private function profiles(): array
+    {
+        global $wpdb;
+        return $this->profiles ??= array_map('strtolower', array_column(Database::query($wpdb->prepare(
+            "SELECT SUBSTRING(option_name, %d) AS id, option_value FROM $wpdb->options WHERE option_name LIKE %s",
+            strlen(self::PROFILE_ROW) + 1,
+            $wpdb->esc_like(self::PROFILE_ROW) . '%'
+        )), 'option_value', 'id'));
     }
 
     private function stored(): string

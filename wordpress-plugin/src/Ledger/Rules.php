@@ -9,8 +9,8 @@ final class Rules
 {
     private static self $current;
 
-    /** @var array<string, string[]> Rule → the names that it holds for, as regular expressions. */
-    private array $names = ['ignored' => [], 'recomputed' => [], 'byName' => []];
+    /** @var array<string, string> Rule → the names that it holds for, as the alternatives of a regular expression. */
+    private array $names = [];
     /** @var array<string, string[]> */
     private array $ignoredKeys = [];
     /** @var string[] */
@@ -91,7 +91,7 @@ final class Rules
 
     public function recomputesTransients(): bool
     {
-        return (bool) preg_grep('/^_transient_/', $this->names['recomputed']);
+        return strpos($this->names['recomputed'] ?? '', '|_transient_') !== false;
     }
 
     public function isShownOnlyByName(string $name): bool
@@ -119,12 +119,13 @@ final class Rules
     private function add(string $rule, array $names): void
     {
         foreach ($names as $name) {
-            $this->names[$rule][] = str_replace('\*', '.*', preg_quote($name, '/'));
+            $this->names[$rule] ??= '(?!)';
+            $this->names[$rule] .= '|' . str_replace('\*', '.*', preg_quote($name, '/'));
         }
     }
 
     private function holds(string $rule, string $name): bool
     {
-        return $this->names[$rule] && preg_match('/^(?:' . implode('|', $this->names[$rule]) . ')$/', $name);
+        return isset($this->names[$rule]) && preg_match("/^(?:{$this->names[$rule]})$/", $name);
     }
 }
