@@ -11,11 +11,11 @@ const WEBHOOKS_A_ROUND = 6000;
 async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
   const args = ['--appendfsync', appendfsync];
   const stack = await startStack({}, args);
-  const jobRedis = await startRedis({ args });
+  const baselineRedis = await startRedis({ args });
   const servers = {
     sidecar: stack.sidecar,
-    bare: await startBaseline('bare'),
-    jobs: await startBaseline('job-per-webhook', jobRedis.url),
+    minimal: await startBaseline('append-groups', baselineRedis.url),
+    jobs: await startBaseline('job-per-webhook', baselineRedis.url),
   };
 
   // The servers take turns, so that a slow spell of the machine falls on all of them.
@@ -24,16 +24,16 @@ async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
     const requests = postEvents(1 + round * WEBHOOKS_A_ROUND, WEBHOOKS_A_ROUND).map((event) => signedWebhook([event]));
     const rates = {
       sidecar: await sendAll(servers.sidecar.url, requests),
-      bare: await sendAll(servers.bare.url, requests),
+      minimal: await sendAll(servers.minimal.url, requests),
       jobs: await sendAll(servers.jobs.url, requests),
     };
     if (round >= WARM_UP_ROUNDS) rounds.push(rates);
-    await jobRedis.cli('flushall');
+    await baselineRedis.cli('flushall');
   }
-  await Promise.all([stack.stop(), jobRedis.stop(), servers.bare.stop(), servers.jobs.stop()]);
+  await Promise.all([stack.stop(), baselineRedis.stop(), servers.minimal.stop(), servers.jobs.stop()]);
 
   const rate = (server: keyof typeof servers): string => `${whole(median(rounds.map((rates) => rates[server])))}/s`;
-  const against = (server: 'bare' | 'jobs', name: string, least: number): Figure => {
+  const against = (server: 'minimal' | 'jobs', name: string, least: number): Figure => {
     const ratio = median(rounds.map((rates) => rates.sidecar / rates[server]));
     return {
       measure: `Webhooks a second against ${name}, appendfsync ${appendfsync}`,
@@ -42,7 +42,7 @@ async function compare(appendfsync: 'everysec' | 'always'): Promise<Figure[]> {
       must: { reach: `${least}×`, met: ratio >= least },
     };
   };
-  return [against('bare', 'a bare Fastify route', 0.6), against('jobs', 'a BullMQ job each', 1.5)];
+  return [against('minimal', 'a minimal durable receiver', 0.6), against('jobs', 'a BullMQ job each', 1.5)];
 }
 
 export async function ingest(): Promise<Figure[]> {

@@ -1,11 +1,13 @@
 // `npm run bench [name…]` prints each figure beside its baseline, and exits 1 if one misses what it must reach.
 import { availableParallelism, cpus } from 'node:os';
 import { burst, editDuringImport } from './bursts.ts';
+import { holds } from './holds.ts';
 import { ingest } from './ingest.ts';
 import { latency } from './latency.ts';
 import type { Figure } from './measure.ts';
 import { memory } from './memory.ts';
 import { plugin } from './plugin.ts';
+import { sites } from './sites.ts';
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   ingest,
@@ -13,6 +15,8 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   burst,
   import: editDuringImport,
   memory,
+  sites,
+  holds,
   plugin,
 };
 

@@ -26,7 +26,7 @@ export async function startStack(env: Record<string, string> = {}, redisArgs: st
 }
 
 export async function startBaseline(
-  name: 'bare' | 'job-per-webhook',
+  name: 'bare' | 'append-groups' | 'job-per-webhook',
   redisUrl = '',
 ): Promise<Running & { url: string }> {
   const PORT = `${await freePort()}`;

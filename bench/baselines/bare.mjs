@@ -1,4 +1,4 @@
-// The ceiling: Fastify parses the JSON and answers. It checks nothing and keeps nothing.
+// The floor for memory: Fastify parses the JSON and answers. It checks nothing and keeps nothing.
 import Fastify from 'fastify';
 
 const app = Fastify();

@@ -1,5 +1,5 @@
 -- Adds reported pages.
--- Needs redis/prelude.lua: args, now, number_at
+-- Needs redis/prelude.lua: args, now
 -- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, read_page, reported_at, purged_by, mark_gap
 -- Takes: key (the index's), pages {id, url, tags, lowPriority}, lanes (the keys of those that use it), gap, maxTags
 -- Returns: the URLs that have gathered too many tags, and must be purged to begin afresh
@@ -8,11 +8,9 @@ local overgrown = {}
 
 -- Another node or variant may hold an earlier copy, with other tags, until every lane has purged the page.
 local function are_copies_gone(id)
-  local since = reported_at(id) or now
-  local lanes = purged_by(id, since)
+  local lanes = purged_by(id, reported_at(id) or now)
   for _, lane_key in ipairs(args.lanes) do
-    local is_purged = string.find(lanes, ' ' .. lane_key .. ' ', 1, true) or number_at(lane_key, 'flushedAt') > since
-    if not is_purged then return false end
+    if not string.find(lanes, ' ' .. lane_key .. ' ', 1, true) then return false end
   end
   return true
 end

@@ -12,7 +12,7 @@
 local NORMAL_KEY, LOW_PRIORITY_KEY = args.key .. ':main', args.key .. ':minor'
 
 -- The tags of the pages that one script removes, so that it does not hold Redis for long.
-local TAGS_AT_ONCE = 10000
+local TAGS_AT_ONCE = 5000
 
 local function read_page(id)
   local words = {}

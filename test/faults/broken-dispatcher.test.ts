@@ -19,11 +19,7 @@ function brokenCopy(file, right, wrong) {
 it.each([
   {
     bug: 'drops a batch that failed',
-    edit: [
-      'settle/settle.lua',
-      "if settlement.action == 'finish' then",
-      'if true then settlement.tookMs, settlement.settleMs = 0, 0',
-    ],
+    edit: ['settle/settle.lua', "if settlement.action ~= 'postpone' then", 'if true then'],
     found: /lost the purge of post:/,
   },
   {

@@ -7,7 +7,7 @@ import { type Lane, looksUp } from '../lane/lane.ts';
 import type { Work } from '../lane/work.ts';
 
 /** The rest is left to the next call. */
-const MAX_ROUNDS = 5;
+const MAX_ROUNDS = 20;
 const CAUSE = 'page-index-full';
 /** Later than any change, so that no purge that is already on its way is taken to cover these pages. */
 const LATEST_SERIAL = 9e13;
