@@ -8,8 +8,9 @@ import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { CHECK_ADDRESS_LIST, SELF_HOSTED_OPTIONS, selfHosted } from './shared/self-hosted.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
-/** The module's page, or the JSON, XML or text that the nginx-modules fork can send instead. */
-const PURGED = /Successful purge|^\s*(?:\{\s*"Key"|<\?xml[^>]*>\s*<status>\s*<Key>|Key:)/;
+/** The module's page, that of the nginx-modules fork from 3.0 on, or the JSON, XML or text that the fork can send. */
+const PURGED =
+  /Successful purge|<h1>Cache Purge<\/h1>.*<p>Status: purged<\/p>|^\s*(?:\{\s*"Key"|<\?xml[^>]*>\s*<status>\s*<Key>|Key:)/;
 /** nginx's built-in error page, as against a 404 from WordPress that a server with no purge rule relays. */
 const OWN_404 = /^(?:<html>\s*<head><title>404 Not Found<\/title>|$)/;
 const NO_RULE = 'nginx has no purge rule for this URL, so nothing was purged; see deploy/nginx';

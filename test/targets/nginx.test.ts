@@ -85,6 +85,9 @@ describe('answers', () => {
     [{ status: 412 }, 'done'],
     [{ status: 202 }, 'done'],
     [{ status: 200, body: { Key: '/a', Path: '/cache/1' } }, 'done'],
+    [{ status: 200, body: '<center><h1>Cache Purge</h1><p>Key: /a</p><p>Status: purged</p></center>' }, 'done'],
+    [{ status: 200, body: { Key: '/a', Status: 'purged' } }, 'done'],
+    [{ status: 200, body: '<h1>Cache Purge</h1><p>A post of that name</p>' }, 'blocked'],
     [{ status: 405 }, 'blocked'],
     [{ status: 400, body: 'The plain HTTP request was sent to HTTPS port' }, 'blocked'],
   ])('%j is %s', async (reply, result) => {
