@@ -5,7 +5,7 @@ import { splitUrl } from '../purge/urls.ts';
 import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
-import { apiUrl, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
+import { apiUrl, gapMs, identifier, oneOf, rate, settleMs, token, wholeNumber } from './shared/options.ts';
 import { type AnswerMeaning, blocked, doneWithId, failure, REJECTED, throttled } from './shared/outcomes.ts';
 import { boundedWait } from './shared/retry-after.ts';
 import { type Batch, defineTarget, type RateLimit, type Target } from './target.ts';
@@ -38,6 +38,7 @@ const options = z.strictObject({
   batch_size: wholeNumber(1, 1000).default(ITEMS_PER_REQUEST),
   url_batch_size: wholeNumber(1, 1000).optional(),
   gap_ms: gapMs.default(0),
+  settle_ms: settleMs.default(0),
   requests_per_minute: rate.optional(),
   burst: rate.optional(),
   urls_per_second: rate.optional(),
@@ -71,10 +72,17 @@ export const cloudflare = defineTarget({
       batchSizes: { tags: size, prefixes: size, urls, ...((!byHost || hosts.length > 0) && { global: 1 }) },
       globalIsPerHost: byHost,
       gapMs: settings.gap_ms,
+      settleMs: settings.settle_ms,
       limits: limitsOf(settings),
       account: `cloudflare:${url.host}:${settings.account}:${plan}`,
       caches: [`cloudflare:${url.host}:${zone_id}`],
-      send: sender({ nodes: [url], secret, metered: true, requests, judge: (...args) => judge(...args, tokenMs) }),
+      send: sender({
+        nodes: [url],
+        secret,
+        metered: true,
+        requests,
+        judge: (answer, batch) => judge(answer, batch, tokenMs),
+      }),
     };
   },
 });

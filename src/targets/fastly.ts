@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { sender } from './shared/client.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
-import { apiUrl, flag, gapMs, identifier, oneOf, rate, token, wholeNumber } from './shared/options.ts';
+import { apiUrl, flag, gapMs, identifier, oneOf, rate, settleMs, token, wholeNumber } from './shared/options.ts';
 import { type AnswerMeaning, blocked, doneWithId, edgeTime, failure, REJECTED, throttled } from './shared/outcomes.ts';
 import { pathUnder, splitForRequest } from './shared/paths.ts';
 import { boundedWait } from './shared/retry-after.ts';
@@ -14,6 +14,8 @@ const KEYS_PER_REQUEST = 256;
 const WRITES_PER_HOUR = 1000;
 /** An average that counts each key and URL. Widely reported, though not confirmed in Fastly's own documents. */
 const PURGES_PER_HOUR = 100_000;
+/** Fastly's advice for shielding, where an edge can refill from a shield that the purge has not reached yet. */
+const SHIELDED_REPEAT_MS = { tags: 2000, urls: 2000, global: 30_000 };
 
 const options = z.strictObject({
   url: apiUrl(/\/service$/).prefault('https://api.fastly.com'),
@@ -22,10 +24,13 @@ const options = z.strictObject({
   zone_id: identifier,
   account: identifier.default('default'),
   soft: flag.default(false),
+  /** On unless told otherwise: a needless repeat costs quota and a miss, while a missing one leaves a stale page. */
+  shielding: flag.default(true),
   /** `purge-all` is always hard and needs the purge_all scope; `site-tag` leaves files that carry no tags. */
   global: oneOf(['purge-all', 'site-tag']).default('purge-all'),
   batch_size: wholeNumber(1, KEYS_PER_REQUEST).default(KEYS_PER_REQUEST),
   gap_ms: gapMs.default(0),
+  settle_ms: settleMs.default(0),
   purges_per_hour: rate.default(PURGES_PER_HOUR),
   global_per_hour: rate.default(WRITES_PER_HOUR),
 });
@@ -54,6 +59,8 @@ export const fastly = defineTarget({
       type: 'fastly',
       batchSizes: { tags: size, urls: 1, ...(settings.global === 'purge-all' && { global: 1 }) },
       gapMs: settings.gap_ms,
+      settleMs: settings.settle_ms,
+      repeatAfterMs: settings.shielding ? SHIELDED_REPEAT_MS : undefined,
       limits: [
         {
           name: 'keys and URLs',

@@ -6,11 +6,13 @@ import { sign } from '../signer/signer.ts';
 import { sender } from './shared/client.ts';
 import { siteHosts } from './shared/hosts.ts';
 import { type Answer, type EdgeRequest, jsonOf } from './shared/http.ts';
-import { apiUrl, flag, gapMs, identifier, matching, rate, wholeNumber } from './shared/options.ts';
+import { apiUrl, flag, gapMs, identifier, matching, rate, settleMs, wholeNumber } from './shared/options.ts';
 import { type AnswerMeaning, blocked, doneWithId, failure, REJECTED } from './shared/outcomes.ts';
 import { type Batch, defineTarget, type Target } from './target.ts';
 
 const PURGE_PATH = '/api/v1/purge';
+/** As in edge-worker/wrangler.json: how long another data centre may serve a purged page. */
+const PURGE_LAG_MS = 1000;
 
 /** From docs/purge-and-tags.md and docs/threat-model.md in cwalinapj/AI_WP_Dynamic_Cache_Plugin. Quotas are per zone. */
 export const WORKER_LIMITS = {
@@ -29,6 +31,7 @@ const options = z.strictObject({
   prefixes: flag.default(false),
   batch_size: wholeNumber(1, 1000).default(WORKER_LIMITS.batch_size),
   gap_ms: gapMs.default(WORKER_LIMITS.gap_ms),
+  settle_ms: settleMs.default(PURGE_LAG_MS),
   requests_per_minute: rate.default(WORKER_LIMITS.requests_per_minute),
   requests_per_hour: rate.default(WORKER_LIMITS.requests_per_hour),
   global_per_hour: rate.default(WORKER_LIMITS.global_per_hour),
@@ -52,6 +55,7 @@ export const worker = defineTarget({
       type: 'worker',
       batchSizes: { tags: size, urls: size, global: 1, ...(settings.prefixes && { prefixes: size }) },
       gapMs: settings.gap_ms,
+      settleMs: settings.settle_ms,
       limits: [
         { ...hourly, name: 'requests a minute', requests: settings.requests_per_minute, perMs: 60_000 },
         { ...hourly, name: 'requests an hour', requests: settings.requests_per_hour },

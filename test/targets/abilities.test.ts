@@ -6,7 +6,7 @@ import { startParapet } from '../support/edges/parapet.ts';
 import { startTavern } from '../support/edges/tavern.ts';
 import { startNginx } from '../support/nginx.ts';
 import { startVarnish } from '../support/varnish.ts';
-import { type Edge, evictedBy, page, SITE, startOrigin, type TestTarget, targetFor } from './support.ts';
+import { type Edge, evictedBy, LIFETIME, page, SITE, startOrigin, type TestTarget, targetFor } from './support.ts';
 
 const ALL = ['global', 'prefixes', 'tags', 'urls'];
 const varnish = (form) => (origin) => startVarnish({ backendPort: origin.port, form });
@@ -35,7 +35,7 @@ describe.each(EDGES)('$name', ({ start, options, can }) => {
   let edge: Edge;
   let target: TestTarget;
   beforeAll(async () => {
-    edge = await start(await startOrigin());
+    edge = await start(await startOrigin(LIFETIME));
     target = targetFor(edge.env, options);
   });
   const evicts = (kind, items?) => evictedBy(edge, [...PAGES, OTHER_SITE], () => target.purge(kind, items));

@@ -29,6 +29,11 @@ describe('requests', () => {
     expect((await visit(edge.url, page('/post-1'))).cache).toBe(state);
   });
 
+  it('asks for each purge to be repeated, unless the service has no shield', () => {
+    expect(targetFor(edge.env).repeatAfterMs).toEqual({ tags: 2000, urls: 2000, global: 30_000 });
+    expect(targetFor(edge.env, { shielding: 'false' }).repeatAfterMs).toBeUndefined();
+  });
+
   it.each(['/../../service/x/purge_all', '/%2e%2e/%2E%2E/service/x'])('never lets %s reach the API', async (path) => {
     const sent = edge.requests.length;
     expect(await targetFor(edge.env).purge('urls', [page(path)])).toMatchObject({ result: 'rejected' });

@@ -28,8 +28,11 @@ export async function outcomeOf(env, reply: Reply, kind = 'tags', batch = {}) {
   return outcome;
 }
 
+/** What the plugin sends with PURGE_SIDECAR_EDGE_TTL. */
+export const LIFETIME = { 'cache-control': 'max-age=0, s-maxage=600' };
+
 /** Like WordPress, it renders a page for any method. A page named `/post-7…` has the tag `post:7`. */
-export function startOrigin() {
+export function startOrigin(always = {}) {
   return startServer(({ path, headers }) => {
     const tags = ['site', ...[...path.matchAll(/post-(\d+)/g)].map(([, id]) => `post:${id}`)];
     const extra = new URLSearchParams(path.split('?')[1]).getAll('header').map((line) => line.split(':'));
@@ -39,6 +42,7 @@ export function startOrigin() {
       headers: {
         'content-type': 'text/html',
         ...(!/untagged|wp-content/.test(path) && { 'surrogate-key': tags.join(' '), 'cache-tag': tags.join(',') }),
+        ...always,
         ...Object.fromEntries(extra),
       },
     };

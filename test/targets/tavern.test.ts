@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { startServer } from '../support/edges/server.ts';
 import { startTavern } from '../support/edges/tavern.ts';
 import { visit } from '../support/visit.ts';
 import { evictedBy, page, startOrigin, targetFor } from './support.ts';
@@ -56,16 +57,80 @@ describe('the key', () => {
     const purge = (options) => targetFor(edge.env, options).purge('urls', [page(path)]);
     expect(await purge({ query_in_key: false })).toMatchObject({ result: 'rejected' });
     expect(await evictedBy(edge, [path], () => purge({}))).toEqual([path]);
-    expect(purgesAt(edge).map(({ headers }) => headers['i-x-store-url'])).toEqual([undefined]);
+    expect(purgesAt(edge).map(({ headers }) => headers['i-x-store-url'])).toEqual([undefined, undefined]);
+  });
+});
+
+describe('variants', () => {
+  /** The states of a page's variants after a purge, and then that of a page whose URL begins the same. */
+  async function statesAfter(kind, path, options = {}, vary = 'Accept-Encoding') {
+    const edge = await startTavern((await startOrigin({ vary })).url);
+    const get = async (url, value) => (await visit(edge.url, page(url), { headers: { [vary]: value } })).cache;
+    const states = async () => [await get(path, 'gzip'), await get(path, 'gzip, br'), await get(`${path}x`, 'gzip')];
+    await states();
+    expect(await targetFor(edge.env, options).purge(kind, [page(path)])).toMatchObject({ result: 'done' });
+    return states();
+  }
+
+  it.each([
+    ['urls', '/a', {}],
+    ['urls', '/caf%C3%A9/?b=c', {}],
+    ['urls', '/a', { soft: true }],
+    ['prefixes', '/a', {}],
+  ])('all go with the %s purge of %s and %j', async (kind, path, options) => {
+    expect(await statesAfter(kind, path, options)).toEqual(['MISS', 'MISS', 'HIT']);
+  });
+
+  it('are sought by the headers that `vary` names', async () => {
+    const vary = 'Accept-Encoding,User-Agent';
+    expect(await statesAfter('urls', '/a', { vary }, 'User-Agent')).toEqual(['MISS', 'MISS', 'HIT']);
+    expect(await statesAfter('urls', '/a', { vary: 'none' })).toEqual(['MISS', 'HIT', 'HIT']);
+  });
+});
+
+describe('an empty answer to a directory purge', () => {
+  it.each([
+    ['global', []],
+    ['prefixes', [page('/a')]],
+    ['urls', [page('/a/b')]],
+  ])('blocks a purge of %s when diraware has a store path', async (kind, items) => {
+    const edge = await tavern({ dirawareStorePath: true });
+    await visit(edge.url, page('/a/b'));
+    const outcome = await targetFor(edge.env).purge(kind, items);
+    expect(outcome).toMatchObject({ result: 'blocked', message: expect.stringContaining('store_path') });
+  });
+
+  it('is done for a site with nothing cached, and the probe leaves nothing', async () => {
+    const edge = await tavern();
+    expect(await targetFor(edge.env).purge('prefixes', [page('/a')])).toMatchObject({ result: 'done' });
+    expect((await visit(edge.url, page('/purge-sidecar-probe'))).cache).toBe('MISS');
+  });
+
+  it('is done with a warning for an alias with nothing cached', async () => {
+    const target = targetFor((await tavern()).env, {}, { siteAliases: ['https://www.blog.test'] });
+    const warning = expect.stringContaining('holds nothing for www.blog.test');
+    expect(await target.purge('global')).toMatchObject({ result: 'done', warning });
+  });
+
+  it.each([
+    [false, '/page', 'done'],
+    [false, '/robots.txt', 'done'],
+    [true, '/robots.txt', 'blocked'],
+    [true, '/page', 'retry'],
+  ])('waits while nothing can be stored; with a store path %s and %s stored, it is %s', async (...row) => {
+    const [dirawareStorePath, path, result] = row;
+    let served = '';
+    const site = await startServer((request) => ({ status: request.path === served ? 200 : 503 }));
+    const edge = await startTavern(site.url, { dirawareStorePath });
+    const purge = () => targetFor(edge.env).purge('global');
+    expect(await purge()).toMatchObject({ result: 'retry', message: expect.stringContaining('reaches WordPress') });
+    served = path;
+    await visit(edge.url, page(path));
+    expect(await purge()).toMatchObject({ result });
   });
 });
 
 describe('answers', () => {
-  it('warns when Tavern holds nothing for the host', async () => {
-    const outcome = await targetFor((await tavern()).env).purge('global');
-    expect(outcome).toMatchObject({ result: 'done', warning: expect.stringContaining('holds nothing') });
-  });
-
   it.each([
     [{ plugin: false }, page('/a'), 'purge plugin'],
     [{ plugin: false }, page('/missing'), 'purge plugin'],

@@ -16,7 +16,14 @@ export interface Protocol {
   resetHint?: string;
   /** `base` is the path of the node's URL, without a final slash. */
   requests(batch: Batch, base: string): EdgeRequest[];
-  judge(answer: Answer, batch: Batch): AnswerMeaning;
+  judge(answer: Answer, batch: Batch, asked: Asked): AnswerMeaning | Promise<AnswerMeaning>;
+}
+
+/** For an answer whose meaning takes further requests to find out. */
+export interface Asked {
+  request: EdgeRequest;
+  /** Sends another request to the same node. */
+  ask(request: EdgeRequest): Promise<Answer>;
 }
 
 /** Thrown by `requests` for an item that the edge cannot be asked to purge. */
@@ -33,13 +40,15 @@ export function sender(protocol: Protocol): Target['send'] {
 }
 
 async function purgeNode(protocol: Protocol, node: URL, batch: Batch, signal: AbortSignal): Promise<Outcome> {
-  const outcomes: Outcome[] = [];
-  for (const request of protocol.requests(batch, node.pathname.replace(/\/$/, ''))) {
-    const answer = await exchange(node, request, signal).catch((error: unknown) => {
+  const ask = (request: EdgeRequest): Promise<Answer> =>
+    exchange(node, request, signal).catch((error: unknown) => {
       if (error instanceof StaleConnection && !protocol.metered) return exchange(node, request, signal);
       throw error;
     });
-    const outcome = outcomeOf(protocol.judge(answer, batch), answer, protocol.secret);
+  const outcomes: Outcome[] = [];
+  for (const request of protocol.requests(batch, node.pathname.replace(/\/$/, ''))) {
+    const answer = await ask(request);
+    const outcome = outcomeOf(await protocol.judge(answer, batch, { request, ask }), answer, protocol.secret);
     if (outcome.result !== 'done') return outcome;
     outcomes.push(outcome);
   }

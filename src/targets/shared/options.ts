@@ -30,6 +30,7 @@ export const purgePath = matching(/^(?:\/[\w@.~-]+)+\/?$/, 'a path, such as /pur
 
 export const rate = wholeNumber(1, 10_000_000);
 export const gapMs = wholeNumber(0, 60_000);
+export const settleMs = wholeNumber(0, 300_000);
 
 const address = matching(/^https?:\/\/[^\s,]+$/i, 'one http or https URL').transform((value, context) => {
   const url = URL.canParse(value) ? new URL(value) : undefined;

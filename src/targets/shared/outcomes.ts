@@ -45,5 +45,9 @@ const WORST_FIRST: readonly Outcome['result'][] = ['blocked', 'throttled', 'retr
 export function worstOf(outcomes: readonly Outcome[]): Outcome {
   const rank = (outcome: Outcome): number =>
     WORST_FIRST.indexOf(outcome.result) + (outcome.result === 'done' && !outcome.warning ? 1 : 0);
-  return outcomes.reduce((worst, outcome) => (rank(outcome) < rank(worst) ? outcome : worst));
+  const worst = outcomes.reduce((soFar, outcome) => (rank(outcome) < rank(soFar) ? outcome : soFar));
+  if (worst.result !== 'done' || !worst.journal) return worst;
+  // Only the lowest position shows that a journal began again at one node, or between two requests.
+  const positions = outcomes.flatMap((outcome) => (outcome.result === 'done' && outcome.journal?.position) || []);
+  return { ...worst, journal: { ...worst.journal, position: Math.min(worst.journal.position, ...positions) } };
 }

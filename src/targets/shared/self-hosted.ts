@@ -2,19 +2,19 @@
 
 import type { Target } from '../target.ts';
 import type { EdgeRequest } from './http.ts';
-import { gapMs, nodeUrls } from './options.ts';
+import { gapMs, nodeUrls, settleMs } from './options.ts';
 import { splitForRequest } from './paths.ts';
 
-export const SELF_HOSTED_OPTIONS = { url: nodeUrls, gap_ms: gapMs.default(0) };
+export const SELF_HOSTED_OPTIONS = { url: nodeUrls, gap_ms: gapMs.default(0), settle_ms: settleMs.default(0) };
 
 export const CHECK_ADDRESS_LIST = "The cache refused the purge; add this machine's address to its purge list";
 
 export function selfHosted(
   type: string,
-  settings: { url: readonly URL[]; gap_ms: number },
-): Pick<Target, 'type' | 'gapMs' | 'limits' | 'account' | 'caches'> {
+  settings: { url: readonly URL[]; gap_ms: number; settle_ms: number },
+): Pick<Target, 'type' | 'gapMs' | 'settleMs' | 'limits' | 'account' | 'caches'> {
   const caches = settings.url.map((node) => `node:${node.host}`);
-  return { type, gapMs: settings.gap_ms, limits: [], account: caches.join(','), caches };
+  return { type, gapMs: settings.gap_ms, settleMs: settings.settle_ms, limits: [], account: caches.join(','), caches };
 }
 
 /** A request for the URL itself, as a visitor would spell it. */

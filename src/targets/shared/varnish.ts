@@ -33,7 +33,7 @@ interface Dialect {
 }
 
 export function varnishTarget(
-  settings: { url: URL[]; gap_ms: number; method: string; bans: boolean },
+  settings: { url: URL[]; gap_ms: number; settle_ms: number; method: string; bans: boolean },
   context: TargetContext,
   dialect: Dialect,
 ): Target {

@@ -1,5 +1,5 @@
 // Cloudflare by its documented contract: a cache, and the purge API with the limits of the Free plan.
-import { type Entry, fakeCache, isUnder } from './cache.ts';
+import { type Entry, fakeCache, isUnder, sharedLifetime } from './cache.ts';
 import { jsonBody, type Reply, type Seen, startServer } from './server.ts';
 
 const TOKEN = 'cloudflare-token-for-tests';
@@ -23,7 +23,10 @@ const FIELDS: Record<string, { valid: RegExp; matches(entry: Entry, item: string
 };
 
 export async function startCloudflare(origin: string) {
-  const cache = fakeCache(origin, (headers) => `${headers['cache-tag']}`.replaceAll(' ', '').toLowerCase().split(','));
+  const cache = fakeCache(origin, {
+    tagsOf: (headers) => `${headers['cache-tag']}`.replaceAll(' ', '').toLowerCase().split(','),
+    lifetimeOf: (headers) => sharedLifetime(headers, 7200),
+  });
   let fullAt = 0;
 
   function api(request: Seen): Reply {

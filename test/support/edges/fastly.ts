@@ -1,12 +1,15 @@
 // Fastly by its documented contract: a cache, and the purge API.
-import { fakeCache } from './cache.ts';
+import { fakeCache, sharedLifetime } from './cache.ts';
 import { jsonBody, type Reply, type Seen, startServer } from './server.ts';
 
 const TOKEN = 'fastly-token-for-tests';
 const SERVICE = 'Service0123456789abcde';
 
 export async function startFastly(origin: string, scopes = ['purge_select', 'purge_all']) {
-  const cache = fakeCache(origin, (headers) => `${headers['surrogate-key']}`.split(' '));
+  const cache = fakeCache(origin, {
+    tagsOf: (headers) => `${headers['surrogate-key']}`.split(' '),
+    lifetimeOf: (headers) => sharedLifetime(headers, 3600),
+  });
 
   function api(request: Seen): Reply {
     const { method, path, headers } = request;

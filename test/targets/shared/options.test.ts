@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { TARGET_TYPES } from '../../../src/targets/registry.ts';
 
@@ -27,6 +28,15 @@ it.each([
   expect(parse(type, options).error.issues.map(({ path, message }) => `${path.join('.')} ${message}`)).toEqual([
     problem,
   ]);
+});
+
+const WORKER_LAG_MS = Number(JSON.parse(readFileSync('edge-worker/wrangler.json', 'utf8')).vars.PURGE_LAG_MS);
+
+it.each(Object.entries(TARGET_TYPES))('%s has a settling time', (type, { options, create }) => {
+  const required = Object.fromEntries(Object.entries(API).filter(([name]) => name in options.shape));
+  const settleMs = (given = {}) => create(options.parse({ ...required, ...given }), { siteAliases: [] }).settleMs;
+  expect(settleMs()).toBe({ worker: WORKER_LAG_MS, parapet: 2000 }[type] ?? 0);
+  expect([settleMs({ settle_ms: '0' }), settleMs({ settle_ms: '11000' })]).toEqual([0, 11_000]);
 });
 
 it('reads text as people type it like typed values', () => {
