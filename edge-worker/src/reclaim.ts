@@ -6,6 +6,10 @@ import { NOW, transact } from './record/database.ts';
 const OBJECTS_A_ROUND = 250;
 /** Keeps a run within the 50 queries that an invocation has on the Free plan. */
 const MAX_ROUNDS = 12;
+/** As the cron trigger in wrangler.json has it. */
+const MINUTES_BETWEEN_RUNS = 5;
+/** Gives several runs the chance to finish a large purge. */
+const RECENT_MS = 30 * 60_000;
 
 // CROSS JOIN fixes the order: from the few purged scopes to the objects that they cover, never through all objects.
 const DEAD_OBJECTS = `
@@ -31,8 +35,17 @@ export async function indexObject(
   ]);
 }
 
-/** Deletes what has expired, and what the purges from `since` on have covered. The next run takes what is left. */
-export async function reclaim({ DB, PAGES }: Env, since = 0): Promise<void> {
+/**
+ * The time of the oldest purge that a scheduled run looks at. Going through a full record reads 20,000 rows, and
+ * every run doing so would pass the Free plan's 5 million a day. So only the first run of each hour does.
+ */
+export function startOfSweep(scheduledTime: number): number {
+  const isFirstOfHour = new Date(scheduledTime).getUTCMinutes() < MINUTES_BETWEEN_RUNS;
+  return isFirstOfHour ? 0 : scheduledTime - RECENT_MS;
+}
+
+/** Deletes what has expired, and what the purges from `since` on have covered. A later run takes what is left. */
+export async function reclaim({ DB, PAGES }: Env, since: number): Promise<void> {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const dead = await transact<{ id: number; key: string }>(DB, DB.prepare(DEAD_OBJECTS).bind(since));
     if (dead.length === 0) return;

@@ -56,6 +56,7 @@ export async function startEdge() {
     origin,
     paris,
     tokyo,
+    db,
     bucket,
     sql,
     count,
