@@ -18,7 +18,7 @@ const NOT_CACHED: AnswerMeaning = { result: 'done', hint: 'Not cached' };
 const DIRECTORY_PURGES_DO_NOTHING =
   "Tavern purges no directories, though it holds the site's files; set storage.diraware as in deploy/tavern/config.yaml, without store_path, and restart it";
 const DIRECTORY_PURGES_UNKNOWN =
-  'Tavern may have purged nothing, and stored no file to find that out with; check that it reaches WordPress. This is sent again until it holds something of the site';
+  'Tavern may have purged nothing, and stored no file to find that out with; check that it reaches WordPress, and that storage.diraware has no store_path. This is sent again until it holds something of the site';
 
 const options = z.strictObject({
   ...SELF_HOSTED_OPTIONS,

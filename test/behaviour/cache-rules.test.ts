@@ -5,12 +5,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { describeWorker, startWorkers } from '../../edge-worker/dev/runtime.ts';
 import { BYPASS } from '../../src/purge/bypass.ts';
+import { startFastlyRulesOnVarnish } from '../support/edges/fastly-vcl.ts';
+import { startTavernWithNginx } from '../support/edges/tavern-with-nginx.ts';
 import { startNginx } from '../support/nginx.ts';
 import { freePort, scratchDir } from '../support/processes.ts';
 import { startVarnish, VARNISH_FORMS } from '../support/varnish.ts';
 import { visit } from '../support/visit.ts';
 import { startFpm } from '../support/wordpress/servers.ts';
 import { targetFor } from '../targets/support.ts';
+import { PERSONAL_PATHS, SHARED_PATHS } from './paths.ts';
 
 const SITE = 'http://blog.test';
 const ORDINARY = 'Cache-Control: max-age=0, s-maxage=600';
@@ -20,29 +23,6 @@ const PAGE = `<?php
   header('Surrogate-Key: site');
   foreach (json_decode($_SERVER['HTTP_X_SEND'] ?? '["${ORDINARY}"]') as $header) header($header);
   echo json_encode(['render' => uniqid('', true), 'cookie' => $_SERVER['HTTP_COOKIE'] ?? '']);`;
-
-const PERSONAL_PATHS = [
-  '/wp-admin',
-  '/wp-admin/',
-  '/blog/wp-admin/index.php?page=1',
-  '/wp-login.php',
-  '/blog/wp-cron.php?doing_wp_cron',
-  '/wp-json/wc/store/v1/cart',
-  '/wp-json/wc/store/cart/items?page=1',
-  '/wp-json/WC/Store/v1/Checkout/12',
-  '/blog/wp-json/wc/store/v1/checkout',
-  '/index.php/wp-json/wc/store/v1/cart',
-  '/?rest_route=/wc/store/v1/cart',
-  '/blog/index.php?a=1&rest_route=%2Fwc%2Fstore%2Fv1%2Fcheckout',
-];
-const SHARED_PATHS = [
-  '/index.php?p=1',
-  '/wp-admin-tips/',
-  '/?s=/wp-admin/a.php',
-  '/wp-json/wc/store/v1/products',
-  '/?rest_route=/wc/store/v1/products',
-  '/?s=/wc/store/v1/cart',
-];
 
 const root = scratchDir('site');
 const scripts = ['index', 'wp-login', 'wp-admin/index', 'blog/wp-cron', 'blog/wp-admin/index', 'blog/index'];
@@ -67,6 +47,8 @@ describe.each([
   ...Object.keys(VARNISH_FORMS).map((form) => [`Varnish, ${form}`, () => startVarnish({ backendPort, form })]),
   ['nginx, same location', () => startNginx({ form: 'same-location', root, fpmSocket })],
   ['nginx, separate location', () => startNginx({ form: 'separate-location', backendPort })],
+  ['a fake Tavern inside nginx', () => startTavernWithNginx(backendPort)],
+  ["Fastly's rules on Varnish", () => startFastlyRulesOnVarnish(backendPort)],
   ['the Worker', startWorker],
 ])('%s', (name, start) => {
   let edge: Awaited<ReturnType<typeof start>>;

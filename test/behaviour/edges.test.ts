@@ -3,7 +3,7 @@ import { afterAll, it } from 'vitest';
 import { startCloudflare } from '../support/edges/cloudflare.ts';
 import { startFastly } from '../support/edges/fastly.ts';
 import { startParapet } from '../support/edges/parapet.ts';
-import { startTavern } from '../support/edges/tavern.ts';
+import { startTavernWithNginx } from '../support/edges/tavern-with-nginx.ts';
 import { startNginx } from '../support/nginx.ts';
 import { startVarnish } from '../support/varnish.ts';
 import { startWordPress } from '../support/wordpress.ts';
@@ -21,10 +21,12 @@ it.each([
   ['nginx, separate location', () => startNginx({ form: 'separate-location', backendPort })],
   ['a fake Cloudflare', () => startCloudflare(origin)],
   ['a fake Fastly', () => startFastly(origin)],
-  ['a fake Tavern', () => startTavern(origin)],
+  ['a fake Tavern inside nginx', () => startTavernWithNginx(backendPort)],
   ['a fake parapet', () => startParapet(origin)],
 ])('an edit refreshes its pages and spares another: %s', async (_name, start) => {
   const edge = await start();
   wordpress.define({ PURGE_SIDECAR_IDS_INVOLVED: edge.env.EDGE_TYPE === 'varnish-purgebyid' });
+  // As docs/edges.md says, these two keep nothing without a lifetime.
+  wordpress.define({ PURGE_SIDECAR_EDGE_TTL: ['cloudflare', 'parapet'].includes(edge.env.EDGE_TYPE) ? 604_800 : 0 });
   await expectEditsToRefresh(wordpress, edge);
 });

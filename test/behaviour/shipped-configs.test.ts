@@ -1,5 +1,6 @@
 // What the configs in deploy/ promise besides purging, in front of a real WordPress.
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { startTavernWithNginx } from '../support/edges/tavern-with-nginx.ts';
 import { startNginx } from '../support/nginx.ts';
 import { startVarnish } from '../support/varnish.ts';
 import { visit } from '../support/visit.ts';
@@ -30,6 +31,7 @@ describe.each([
   ['Varnish', () => startVarnish({ backendPort })],
   ['nginx, same location', () => startNginx({ form: 'same-location', root, fpmSocket })],
   ['nginx, separate location', () => startNginx({ form: 'separate-location', backendPort })],
+  ['a fake Tavern inside nginx', () => startTavernWithNginx(backendPort)],
 ])('%s', (_name, start) => {
   let edge: Edge;
   beforeAll(async () => {
@@ -92,7 +94,10 @@ describe.each([
     ['a visitor behind a local proxy', { headers: { 'x-forwarded-for': '203.0.113.9' } }],
   ])('refuses a purge from %s', async (_who, options) => {
     await twice('/?guarded');
-    expect((await get(`${edge.env.EDGE_PURGE_PATH ?? ''}/?guarded`, { method: 'PURGE', ...options })).status).toBe(403);
+    const { status, cache } = await get(`${edge.env.EDGE_PURGE_PATH ?? ''}/?guarded`, { method: 'PURGE', ...options });
+    // Tavern takes purges on a port of its own, so on the visitors' port PURGE is like any other method.
+    if (edge.env.EDGE_TYPE === 'tavern') expect(cache).toBe('BYPASS');
+    else expect(status).toBe(403);
     expect((await get('/?guarded')).cache).toBe('HIT');
   });
 

@@ -120,7 +120,7 @@ describe('an empty answer to a directory purge', () => {
   ])('waits while nothing can be stored; with a store path %s and %s stored, it is %s', async (...row) => {
     const [dirawareStorePath, path, result] = row;
     let served = '';
-    const site = await startServer((request) => ({ status: request.path === served ? 200 : 503 }));
+    const site = await startServer((request) => ({ status: request.path === served ? 200 : 503, body: 'Text' }));
     const edge = await startTavern(site.url, { dirawareStorePath });
     const purge = () => targetFor(edge.env).purge('global');
     expect(await purge()).toMatchObject({ result: 'retry', message: expect.stringContaining('reaches WordPress') });

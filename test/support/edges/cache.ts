@@ -25,7 +25,7 @@ export interface CacheRules {
   variantOf?(vary: string, request: IncomingHttpHeaders): string;
 }
 
-const OF_ONE_CONNECTION = /^(?:connection|keep-alive|transfer-encoding|content-length)$/;
+const OF_ONE_CONNECTION = /^(?:connection|keep-alive|transfer-encoding)$/;
 
 export function fakeCache(origin: string, rules: CacheRules) {
   const { tagsOf, lifetimeOf, uriOf = (path) => path, variantOf = () => '' } = rules;

@@ -9,8 +9,11 @@ const DEFAULT_SECONDS = 300;
 /** It reads neither `s-maxage` nor `Set-Cookie`, and `max-age` outranks `private`. */
 function lifetimeOf(headers: IncomingHttpHeaders): number {
   if (headers['x-cachetime']) return Number(headers['x-cachetime']);
-  const said = headers['cache-control'] ?? '';
-  return Number(/max-age=(\d+)/.exec(said)?.[1]) || (/no-store|no-cache/.test(said) ? 0 : DEFAULT_SECONDS);
+  const said = headers['cache-control'];
+  if (!said) return DEFAULT_SECONDS;
+  const maxAge = /max-age=(\d+)/.exec(said)?.[1];
+  if (Number(maxAge) > 0) return Number(maxAge);
+  return !maxAge || /private|no-store|no-cache|revalidate/.test(said) ? 0 : DEFAULT_SECONDS;
 }
 
 function variantOf(vary: string, request: IncomingHttpHeaders): string {
@@ -31,6 +34,8 @@ export async function startTavern(origin: string, settings = {}) {
 
   async function serve(request: Seen): Promise<Reply> {
     const reply = await cache.serve(request);
+    const hasLength = reply.headers['content-length'] || reply.headers['content-range'];
+    if (!hasLength && ![200, 301, 302, 304].includes(reply.status)) return { status: 500 };
     if (!dirawareStorePath) for (const { host } of cache.entries.values()) domains.add(host);
     const expires = new Date(Date.now() + lifetimeOf(reply.headers) * 1000).toUTCString();
     return { ...reply, headers: { ...reply.headers, expires } };
