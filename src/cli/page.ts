@@ -6,8 +6,8 @@ import { type Reply, request } from './request.ts';
 const STATUS_HEADERS = /^(?:cf-cache-status|cache-status|x-(?:proxy-|fastcgi-|nginx-)?cache(?:-status)?)$/;
 
 /** `origin` is WordPress's own address, behind the cache. */
-export function fetchPage(url: string, origin?: string): Promise<Reply> {
-  const headers = { accept: 'text/html,*/*', 'user-agent': 'purge-sidecar' };
+export function fetchPage(url: string, origin?: string, visitor: { cookie?: string } = {}): Promise<Reply> {
+  const headers = { accept: 'text/html,*/*', 'user-agent': 'purge-sidecar', ...visitor };
   if (!origin) return request(url, { headers });
   return request(url, { via: origin, headers: { ...headers, 'x-forwarded-proto': splitUrl(url).scheme } });
 }

@@ -1,12 +1,15 @@
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
+import { checkBrowsers } from '../../src/cli/doctor/sharing.ts';
 import { isHit } from '../../src/cli/page.ts';
+import { startParapet } from '../support/edges/parapet.ts';
 import { startNginx } from '../support/nginx.ts';
-import { freePort } from '../support/processes.ts';
+import { freePort, until } from '../support/processes.ts';
 import { startRedis } from '../support/redis.ts';
 import { ADMIN_TOKEN, startSidecar, WEBHOOK_SECRET } from '../support/sidecar.ts';
 import { startVarnish } from '../support/varnish.ts';
+import { visit } from '../support/visit.ts';
 import { cli, startWithEdge } from './support.ts';
 
 async function doctor(env: object, ...args: string[]) {
@@ -82,6 +85,18 @@ test('a Redis that forgets or evicts, even where CONFIG is forbidden', async () 
   });
 });
 
+test('a Redis with a replica in place of the append-only file', async () => {
+  const args = ['--appendonly', 'no', '--repl-diskless-sync-delay', '0'];
+  const redis = await startRedis({ args });
+  await startRedis({ args: [...args, '--replicaof', '127.0.0.1', `${redis.port}`] });
+  await until('the replica', async () => (await redis.cli('info', 'replication')).includes('state=online'));
+  const { sidecar } = await startWithEdge({ REDIS_URL: redis.url });
+  expect(await Promise.all([doctor(sidecar.env), doctor({ ...sidecar.env, REDIS_MIN_REPLICAS: '1' })])).toMatchObject([
+    { status: 0, warnings: [like(/^persistence: .*a failover loses/)] },
+    { status: 0, warnings: [] },
+  ]);
+});
+
 test('wrong credentials', async () => {
   const { sidecar } = await startWithEdge({ EDGE_SECRET: 'hunter2-0123456789' });
   expect((await doctor({ ...sidecar.env, WEBHOOK_SECRET: 'hunter2-9876543210' })).failures).toEqual([
@@ -145,8 +160,61 @@ test('a page in nginx, where no tag is tried while the page index is new', async
   expect(await doctor(sidecar.env, `${nginx.url}/café/`)).toMatchObject({
     status: 0,
     ok: expect.arrayContaining(['edge: default/nginx confirmed a test purge', 'page: Hit, purge by its URL, miss']),
-    warnings: [like(/^page: The page index /)],
+    warnings: [like(/^page: No prefix or site-wide purge is tried/), like(/^page: The page index /)],
   });
+});
+
+test('a prefix is proved where it takes little else, and the whole site only when asked', async () => {
+  const headers = { 'surrogate-key': 'site', 'content-type': 'text/html' };
+  const varnish = await startVarnish({
+    backendPort: await serve((_, response) => response.writeHead(200, headers).end()),
+  });
+  const { env } = await startSidecar({ ...varnish.env, EDGE_BANS: 'true', SITE_URL: varnish.url });
+  const otherPage = async () => (await visit(varnish.url, `${varnish.url}/other/`)).cache;
+  await otherPage();
+
+  const [post, root] = await Promise.all(['/post/', '/?p=1'].map((path) => doctor(env, varnish.url + path)));
+  expect(post.ok.slice(-4)).toEqual([
+    'bypass: A request with a logged-in cookie is not answered from the cache',
+    'browsers: Browsers ask for the page each time',
+    'page: Hit, purge by its URL, miss',
+    `page: Hit, purge by the prefix ${varnish.url}/post, miss`,
+  ]);
+  expect(root.warnings).toContainEqual(like(/^page: No prefix or site-wide purge is tried/));
+  expect(await otherPage()).toBe('HIT');
+
+  expect((await doctor(env, `${varnish.url}/`, '--everything')).ok).toContain('page: Hit, purge by everything, miss');
+  expect(await otherPage()).toBe('MISS');
+  expect((await cli(['doctor', '--everything'], env)).status).toBe(2);
+});
+
+test('a cache that heeds no cookie, in front of pages that browsers keep', async () => {
+  const headers = { 'cache-control': 'max-age=14400', 'content-type': 'text/html' };
+  const port = await serve((_, response) => response.writeHead(200, headers).end());
+  const edge = await startParapet(`http://127.0.0.1:${port}`);
+  const { env } = await startSidecar({ ...edge.env, SITE_URL: edge.url });
+  expect(await doctor(env, `${edge.url}/`)).toMatchObject({
+    status: 1,
+    failures: [like(/^bypass: .* is answered from the cache/)],
+    warnings: expect.arrayContaining([like(/^browsers: Browsers may keep the page for 4 h/)]),
+  });
+});
+
+const DATE = 'Tue, 14 Nov 2023 22:00:00 GMT';
+const LATER = 'Tue, 14 Nov 2023 23:00:00 GMT';
+
+test.each([
+  [{}, 'ok'],
+  [{ 'cache-control': 'max-age=0, s-maxage=600', expires: LATER, 'last-modified': DATE }, 'ok'],
+  [{ 'cache-control': 'no-cache, max-age=600' }, 'ok'],
+  [{ expires: DATE, 'last-modified': DATE }, 'ok'],
+  [{ 'cache-control': 'private, max-age=600' }, 'warn'],
+  [{ 'cache-control': 's-maxage=600', expires: LATER }, 'warn'],
+  [{ 'last-modified': DATE }, 'warn'],
+  [{ 'cache-control': 'max-age=600', 'content-type': 'image/png' }, undefined],
+])('for browsers, %j is %s', (headers, result) => {
+  const [finding] = checkBrowsers({ 'content-type': 'text/html', date: DATE, ...headers });
+  expect(finding?.result).toBe(result);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import type { Config } from '../../config/config.ts';
 import { ConfigError } from '../../config/error.ts';
 import { Ownership } from '../../purge/ownership.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
-import { EXIT, type ExitCode, numberArgument, parse, urlArgument } from '../command.ts';
+import { EXIT, type ExitCode, numberArgument, parse, UsageError, urlArgument } from '../command.ts';
 import { clockOf } from '../doctor/clock.ts';
 import { type Finding, fail, ok, warn } from '../doctor/finding.ts';
 import { checkPage } from '../doctor/page.ts';
@@ -17,8 +17,10 @@ export const help = `Usage: purge-sidecar doctor [URL] [options]
 Checks the settings, Redis, the clocks and the credentials, and says how to mend each failure. Run it with the
 sidecar's own settings. Each edge is sent one purge of something that no page has.
 
-With a post's public URL, it also purges that page and shows hit, purge, miss.
+With a post's public URL, it also purges that page and shows hit, purge, miss. It checks that a logged-in cookie
+bypasses the cache, and that browsers do not keep the page.
 
+  --everything     Also prove a purge of the whole site on that page. This empties the site's cache
   --origin URL     WordPress's own address, to check its clock and tags behind the cache
   --timeout S      How many seconds to wait for each purge (20)
 ${CLIENT_HELP}`;
@@ -27,21 +29,25 @@ interface Request {
   sidecar?: string;
   url?: string;
   origin?: string;
+  everything?: boolean;
   timeoutMs: number;
 }
 
 export async function run(args: string[]): Promise<ExitCode> {
   const options = {
     ...CLIENT_OPTIONS,
+    everything: { type: 'boolean' },
     origin: { type: 'string' },
     timeout: { type: 'string', default: '20' },
   } as const;
   const { values, positionals } = parse(args, options, 1);
+  if (values.everything && !positionals[0]) throw new UsageError('--everything needs the URL of a page to prove it on');
   const findings: Finding[] = [];
   for await (const finding of examine({
     sidecar: values.sidecar && urlArgument('--sidecar', values.sidecar),
     url: positionals[0] && urlArgument(positionals[0], positionals[0]),
     origin: values.origin && urlArgument('--origin', values.origin),
+    everything: values.everything,
     timeoutMs: numberArgument('--timeout', values.timeout, 3600) * 1000,
   })) {
     findings.push(finding);
@@ -57,7 +63,7 @@ export async function run(args: string[]): Promise<ExitCode> {
   return healthy ? EXIT.ok : EXIT.failed;
 }
 
-async function* examine({ sidecar, url, origin, timeoutMs }: Request): AsyncGenerator<Finding> {
+async function* examine({ sidecar, url, origin, everything, timeoutMs }: Request): AsyncGenerator<Finding> {
   const config = yield* checkSettings();
   if (!config) return;
   yield* checkRedis(config);
@@ -74,7 +80,7 @@ async function* examine({ sidecar, url, origin, timeoutMs }: Request): AsyncGene
     check = 'page';
     const ownership = new Ownership(config.sites);
     const site = config.sites.find((candidate) => ownership.ownsUrl(candidate, url));
-    if (site) yield* checkPage(session, { url, site, origin });
+    if (site) yield* checkPage(session, { url, site, origin, everything });
     else yield fail(check, `${url} belongs to no site`, 'Add its address to SITE_URL or SITE_ALIASES.');
   } catch (error) {
     const fix =

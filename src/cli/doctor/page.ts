@@ -1,14 +1,17 @@
-// The proof on a real page: hit, purge, miss. By URL, and then by a tag, which is how edits are purged.
+// The proof on a real page: hit, purge, miss. By URL, by a broad purge, and by a tag, as edits are purged.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SiteConfig } from '../../config/config.ts';
 import type { ExplainAnswer } from '../../http/schemas/explain.ts';
 import type { StatusAnswer } from '../../http/schemas/status.ts';
+import { addressesOf } from '../../purge/ownership.ts';
 import type { Purge } from '../../purge/purge.ts';
+import { splitUrl } from '../../purge/urls.ts';
 import { fetchPage, isHit, tagsIn, wasRefetched } from '../page.ts';
 import type { Reply } from '../request.ts';
 import { clockOf } from './clock.ts';
 import { type Finding, fail, ok, warn } from './finding.ts';
 import { knowsTags, purgeAndWait, type Session } from './purge.ts';
+import { checkBrowsers, checkBypass } from './sharing.ts';
 
 const WARMING_REQUESTS = 6;
 const POLL_MS = 300;
@@ -18,13 +21,49 @@ export interface Page {
   url: string;
   site: SiteConfig;
   origin?: string;
+  /** Whether the operator allows a purge of the whole site. */
+  everything?: boolean;
 }
 
 export async function* checkPage(session: Session, page: Page): AsyncGenerator<Finding> {
+  const cached = await warm(page.url);
+  if (!isCached(cached)) {
+    yield whyNoHit(cached);
+    return;
+  }
+  yield await checkBypass(page.url);
+  yield* checkBrowsers(cached.headers);
+
   const byUrl = await prove(session, page, { urls: [page.url] }, 'its URL');
   yield byUrl;
   if (byUrl.result !== 'ok') return;
+  // Before the tag, since a purge of everything closes a gap in the page index.
+  yield* checkBroadPurges(session, page);
+  yield* checkTag(session, page);
+}
 
+async function* checkBroadPurges(session: Session, page: Page): AsyncGenerator<Finding> {
+  const prefix = narrowPrefix(page);
+  if (prefix) yield await prove(session, page, { prefixes: [prefix] }, `the prefix ${prefix}`);
+  if (page.everything) yield await prove(session, page, { global: true }, 'everything');
+  if (prefix || page.everything) return;
+  yield warn(
+    'page',
+    'No prefix or site-wide purge is tried, as either would empty the whole site here',
+    'Run this once with --everything, when WordPress can bear to render every page again.',
+  );
+}
+
+/** The page's own path, unless that is the site's, or a target would be sent the whole site in its place. */
+function narrowPrefix({ url, site }: Page): string | undefined {
+  const pathOf = (address: string): string => splitUrl(address).path.replace(/\/+$/, '');
+  const isRoot = ['', ...addressesOf(site).map(pathOf)].includes(pathOf(url));
+  if (isRoot || url.includes('*') || !site.targets.every(({ target }) => target.batchSizes.prefixes)) return undefined;
+  const { scheme, host } = splitUrl(url);
+  return `${scheme}://${host}${pathOf(url)}`;
+}
+
+async function* checkTag(session: Session, page: Page): AsyncGenerator<Finding> {
   const reply = await fetchPage(page.url, page.origin);
   if (page.origin) yield* clockOf("WordPress's", reply);
 
@@ -48,7 +87,7 @@ export async function* checkPage(session: Session, page: Page): AsyncGenerator<F
 
 async function prove(session: Session, { url, site }: Page, purge: Purge, by: string): Promise<Finding> {
   const before = await warm(url);
-  if (before.status !== 200 || !isHit(before.headers)) return whyNoHit(before);
+  if (!isCached(before)) return whyNoHit(before);
 
   const { state, problems } = await purgeAndWait(session, site, purge);
   if (state !== 'confirmed')
@@ -61,10 +100,21 @@ async function prove(session: Session, { url, site }: Page, purge: Purge, by: st
     if (after.status === 200 && wasRefetched(before, after)) return ok('page', `Hit, purge by ${by}, miss`);
     await sleep(POLL_MS);
   } while (Date.now() < deadline);
-  const fix = purge.tags
-    ? 'Check that the plugin is active and that the cache reads its tag header (docs/edges.md). On a network, pass --origin.'
-    : 'Check that the target is the cache that serves this page, that each layer and node has a target, and the cache key.';
-  return fail('page', `It is still a hit after a confirmed purge by ${by}`, fix);
+  return fail('page', `It is still a hit after a confirmed purge by ${by}`, fixFor(purge));
+}
+
+function fixFor({ tags, urls }: Purge): string {
+  if (tags) {
+    return 'Check that the plugin is active and that the cache reads its tag header (docs/edges.md). On a network, pass --origin.';
+  }
+  if (urls) {
+    return 'Check that the target is the cache that serves this page, that each layer and node has a target, and the cache key.';
+  }
+  return "Check that SITE_URL or SITE_ALIASES has the page's host, and compare the cache's set-up with docs/edges.md.";
+}
+
+function isCached({ status, headers }: Reply): boolean {
+  return status === 200 && isHit(headers) === true;
 }
 
 /** Waits for the same copy twice, since a first hit may be a stale one that the cache is replacing anyway. */

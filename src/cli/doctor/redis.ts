@@ -39,7 +39,9 @@ async function* inspect(server: Redis, minReplicas: number): AsyncGenerator<Find
   if (info.role === 'slave') yield fail('redis', 'This Redis is a read-only replica', 'Point REDIS_URL at the master.');
   else yield ok('redis', `Redis ${info.redis_version} answers`);
 
-  if (info.aof_enabled !== '1') {
+  if (info.aof_enabled !== '1' && Number(info.connected_slaves) > 0) {
+    yield replicasInPlaceOfFile(minReplicas);
+  } else if (info.aof_enabled !== '1') {
     yield fail('persistence', 'The append-only file is off, so a restart loses accepted purges', set('appendonly yes'));
   } else if (info.aof_last_write_status !== 'ok') {
     yield fail('persistence', 'Redis cannot write its append-only file', "Free some disk space, and read Redis's log.");
@@ -67,4 +69,15 @@ async function* inspect(server: Redis, minReplicas: number): AsyncGenerator<Find
     yield fail('replicas', message, 'Start the replicas, or lower REDIS_MIN_REPLICAS.');
   }
   yield clockFinding("Redis's", Number((await server.time())[0]) * 1000, Date.now());
+}
+
+/** Managed Redis often offers no append-only file, and promotes a replica when the master fails. */
+function replicasInPlaceOfFile(minReplicas: number): Finding {
+  const state = 'The append-only file is off, so accepted purges last only as long as Redis or a replica runs';
+  if (minReplicas > 0) return ok('persistence', state);
+  return warn(
+    'persistence',
+    `${state}, and a failover loses those not yet replicated`,
+    'Set REDIS_MIN_REPLICAS to the number of replicas, and check that automatic failover is on.',
+  );
 }
