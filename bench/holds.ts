@@ -34,9 +34,8 @@ export async function holds(): Promise<Figure[]> {
     const began = performance.now();
     await work();
     const tookMs = performance.now() - began;
-    const log = (await redis.slowlog('GET', 100_000)) as [number, number, number, string[]][];
+    const log = (await redis.slowlog('GET', 100_000)) as [number, number, number][];
     const longestMs = log.reduce((most, [, , microseconds]) => Math.max(most, microseconds / 1000), 1);
-    if (process.env.DBG) console.log(log.sort((a,b)=>b[2]-a[2]).slice(0,3).map((l)=>l[2]+' '+l[3].join(' ').slice(0,170)));
     figures.push({
       measure: `The longest command for ${what}`,
       result: `${longestMs.toFixed(0)} ms`,

@@ -176,9 +176,12 @@ export class Recorder {
       await this.waitForReplicas();
       this.#lastConfirmedWrite = write;
     }
-    for (const { submission, resolve } of group.waiters) {
-      resolve({ acceptedAt: reply.now, due: (submission && dues.get(submission.site)) ?? reply.now });
-    }
+    // Once the next group is on its way, so that Redis works on that while these are answered.
+    process.nextTick(() => {
+      for (const { submission, resolve } of group.waiters) {
+        resolve({ acceptedAt: reply.now, due: (submission && dues.get(submission.site)) ?? reply.now });
+      }
+    });
   }
 
   /** Returns the end of each site's window. */

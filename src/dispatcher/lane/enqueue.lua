@@ -39,8 +39,11 @@ local function enqueue(lane, work, stamp)
     end
   end
   call_with('HSET', metadata_key(key), metadata)
-  call_with('ZADD', key, scored(stamp.due, work.values), 'LT')
-  call_with('ZADD', priority_key(key), scored(stamp.lastDue, work.priority == 'all' and work.values or work.priority))
+  local by_due = scored(stamp.due, work.values)
+  call_with('ZADD', key, by_due, 'LT')
+  local is_same = work.priority == 'all' and stamp.lastDue == stamp.due
+  local priority = work.priority == 'all' and work.values or work.priority
+  call_with('ZADD', priority_key(key), is_same and by_due or scored(stamp.lastDue, priority))
   return added
 end
 
