@@ -2,9 +2,8 @@
 -- Needs redis/prelude.lua: root
 -- Gives: append_audit
 
--- `audit` is what AuditLog.appendArguments returns. `earlier` lists items that were confirmed just as its own was.
-local function append_audit(audit, earlier)
-  local fields = { 'record', audit.record }
-  if #earlier > 0 then fields = { 'record', audit.record, 'earlier', table.concat(earlier, ' ') } end
-  redis.call('XADD', root .. 'audit', 'MAXLEN', audit.maxEntries, '*', unpack(fields))
+-- `audit` is what AuditLog.appendArguments returns. If it is the last of a run, `run` has the items and causes of all.
+local function append_audit(audit, run)
+  local more = run and { 'items', table.concat(run.items, ' '), 'causes', table.concat(run.causes, ' ') } or {}
+  redis.call('XADD', root .. 'audit', 'MAXLEN', audit.maxEntries, '*', 'record', audit.record, unpack(more))
 end

@@ -43,10 +43,10 @@ export class AuditLog {
       const page = await this.#store.use((redis) =>
         redis.xrevrange(this.#store.key('audit'), end, '-', 'COUNT', PAGE_SIZE),
       );
-      for (const [id, [, record = '', , earlier]] of page) {
+      for (const [id, [, record = '', , items, , causes]] of page) {
         end = `(${id}`;
-        if (!mayMatch(earlier ? `${record} ${JSON.stringify(earlier)}` : record)) continue;
-        yield toEntry(id, Number.parseInt(id, 10), withEarlier(JSON.parse(record), earlier?.split(' ')));
+        const json = items && causes ? ofRun(JSON.parse(record), items.split(' '), causes.split(' ')) : record;
+        if (mayMatch(json)) yield toEntry(id, Number.parseInt(id, 10), JSON.parse(json));
       }
       if (page.length < PAGE_SIZE) return;
     }
@@ -57,10 +57,8 @@ export class AuditLog {
   }
 }
 
-/** The entry of a run of confirmations is stored as the last one's, with the items of the earlier ones. */
-function withEarlier(record: AuditRecord, earlier?: string[]): AuditRecord {
-  if (!earlier) return record;
-  const kind = record.urls ? 'urls' : 'tags';
-  const message = `${earlier.length + 1} requests were confirmed. The last answer: ${record.message}`;
-  return { ...record, [kind]: [...earlier, ...(record[kind] ?? [])], message };
+/** A run of confirmations is stored as the last one's record, beside the items and causes of all. */
+function ofRun(last: AuditRecord, items: string[], causes: string[]): string {
+  const message = `${items.length} requests were confirmed. The last answer: ${last.message}`;
+  return JSON.stringify({ ...last, [last.urls ? 'urls' : 'tags']: items, causes, message });
 }

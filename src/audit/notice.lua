@@ -5,5 +5,5 @@
 -- Returns: null
 
 allow_when_full()
-append_audit(args, {})
+append_audit(args)
 return 'null'

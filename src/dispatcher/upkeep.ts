@@ -42,9 +42,6 @@ export class Upkeep {
   }
 
   async sweep(): Promise<void> {
-    // Here and not at the very start, because a full Redis refuses it until sending has made room.
-    if (this.#hasStarted) await this.#carryOver.sweep();
-    else await this.#carryOver.start();
     const sites = new Set(this.#hasStarted ? this.#rotation.next() : this.#parts.sites.keys());
     for (const site of sites) await this.#lookAfter(site);
     this.#hasStarted = true;
@@ -54,6 +51,8 @@ export class Upkeep {
       if (!sites.has(site)) await this.#sweepChangeLog(site);
       if (isLast && this.#secondPurges.get(site) === until) this.#secondPurges.delete(site);
     }
+    // Last, because a full Redis refuses it until the steps above have made room.
+    await this.#carryOver.sweep();
   }
 
   async #lookAfter(site: SiteConfig): Promise<void> {

@@ -1,8 +1,8 @@
 -- Adds reported pages.
 -- Needs redis/prelude.lua: args, now
--- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, read_page, reported_at, purged_by, mark_gap
+-- Needs page-index/pages.lua: NORMAL_KEY, LOW_PRIORITY_KEY, TAGS_AT_ONCE, read_page, reported_at, purged_by, mark_gap
 -- Takes: key (the index's), pages {id, url, tags, lowPriority}, lanes (the keys of those that use it), gap, maxTags
--- Returns: the URLs that have gathered too many tags, and must be purged to begin afresh
+-- Returns: {added, overgrown}: how many of the pages it got through, and the URLs that have gathered too many tags
 
 local overgrown = {}
 
@@ -15,6 +15,7 @@ local function are_copies_gone(id)
   return true
 end
 
+-- Returns how many tags it has dealt with.
 local function add(page)
   local _, earlier = read_page(page.id)
   local tags, only_earlier = {}, {}
@@ -42,10 +43,15 @@ local function add(page)
   redis.call('HDEL', args.key .. ':purged', page.id)
   redis.call('ZREM', page.lowPriority and NORMAL_KEY or LOW_PRIORITY_KEY, page.id)
   redis.call('ZADD', page.lowPriority and LOW_PRIORITY_KEY or NORMAL_KEY, now, page.id)
+  return #earlier + #page.tags
 end
 
 -- The first write, so that a full Redis refuses the report before anything is changed.
 if redis.call('HSETNX', args.key, 'gapAt', now) == 1 then mark_gap('is new') end
 if args.gap then mark_gap(args.gap) end
-for _, page in ipairs(args.pages) do add(page) end
-return cjson.encode(overgrown)
+local added, tag_count = 0, 0
+while added < #args.pages and tag_count < TAGS_AT_ONCE do
+  added = added + 1
+  tag_count = tag_count + add(args.pages[added])
+end
+return cjson.encode({ added = added, overgrown = overgrown })

@@ -68,7 +68,11 @@ export class PageIndex {
   async add(site: string, pages: readonly ReportedPage[], lanes: readonly string[]): Promise<string[]> {
     const toPurge: string[] = [];
     for (const slice of slices(pages, TAGS_AT_ONCE, ({ tags }) => tags.length + TAGS_A_PAGE)) {
-      toPurge.push(...(await this.#add(site, slice, lanes)));
+      while (slice.length > 0) {
+        const { added, overgrown } = await this.#add(site, slice, lanes);
+        slice.splice(0, added);
+        toPurge.push(...overgrown);
+      }
     }
     return toPurge;
   }
@@ -153,7 +157,12 @@ export class PageIndex {
     }
   }
 
-  #add(site: string, pages: readonly ReportedPage[], lanes: readonly string[], gap?: Gap): Promise<string[]> {
+  #add(
+    site: string,
+    pages: readonly ReportedPage[],
+    lanes: readonly string[],
+    gap?: Gap,
+  ): Promise<{ added: number; overgrown: string[] }> {
     return this.#store.run(addScript, {
       key: this.#key(site),
       pages: pages.map((page) => ({ ...page, id: idOf(page.url), lowPriority: isLowPriority(page) })),

@@ -11,7 +11,7 @@
 --   :purged     hash: id -> "reportedAt lane lane", the lanes that have purged the page since that report
 local NORMAL_KEY, LOW_PRIORITY_KEY = args.key .. ':main', args.key .. ':minor'
 
--- The tags of the pages that one script removes, so that it does not hold Redis for long.
+-- The tags of the pages that one script works on, so that it does not hold Redis for long.
 local TAGS_AT_ONCE = 5000
 
 local function read_page(id)

@@ -69,3 +69,10 @@ it('shows a rejected item as failed, until it is sent again', async () => {
   await expect.poll(edge.items).toEqual(['good', 'bad']);
   expect((await queue('failed')).counts.failed).toBe(0);
 });
+
+it('shows the halves of a split batch as waiting', async () => {
+  const { edge, act, purge, queue } = await startBoard();
+  edge.answer = () => act('pause').then(() => ({ result: 'rejected', message: '400 Bad tag' }));
+  await purge({ tags: ['good', 'bad'] });
+  await expect.poll(() => queue('waiting')).toMatchObject({ counts: { waiting: 2, active: 0, failed: 0 } });
+});

@@ -19,6 +19,7 @@ it('gives the waiting work of a replaced target to its successor, once', async (
   const successor = scriptedTarget();
   for (let starts = 0; starts < 2; starts++) {
     const sidecar = await start([site({ successor })], settings);
+    await expect.poll(() => successor.items().length).toBe(40);
     await sidecar.drained();
     await sidecar.stop();
   }
@@ -56,7 +57,9 @@ it('carries the work back when the deploy is rolled back', async () => {
   const failed = await start([site({ successor: broken })], settings);
   await failed.becomes('blocked');
   const edge = scriptedTarget();
-  await start([site({ edge })], settings);
+  const back = await start([site({ edge })], settings);
+  expect((await back.target()).backlog + edge.attempts.length).toBe(0);
+  await failed.stop();
   await expect.poll(edge.items).toEqual(['post:1']);
 });
 
@@ -66,7 +69,35 @@ it('warns of work that arrives for a target that was only removed', async () => 
   await old.act('pause', 'default/removed');
   const { log } = await start([site({ kept })], { redis: old.config.redis });
   await old.purge({ tags: ['post:1'] });
+  await old.stop();
   await expect
+
     .poll(() => log('?outcome=notice'))
     .toMatchObject([{ message: expect.stringMatching(/default.removed/) }]);
+});
+
+it('keeps the order while the target that goes first has two names', async () => {
+  const cdn = scriptedTarget();
+  const old = await start([site({ edge: scriptedTarget(), cdn: { target: cdn, after: ['edge'] } })]);
+  const renamed = scriptedTarget();
+  const { drained } = await start([site({ renamed, cdn: { target: cdn, after: ['renamed'] } })], {
+    redis: old.config.redis,
+  });
+  await old.act('pause');
+  await old.purge({ tags: ['post:1'] });
+  await old.stop();
+  await drained();
+  expect(cdn.confirmed.at(-1).at).toBeGreaterThanOrEqual(renamed.confirmed[0].at);
+});
+
+it('takes an old name that returns beside its successor for another target', async () => {
+  const settings = await stranded({ tags: ['post:1'] });
+  await (await start([site({ successor: scriptedTarget() })], settings)).stop();
+  const edge = scriptedTarget();
+  const sidecar = await start(
+    [site({ successor: scriptedTarget(), edge: { target: edge, after: ['successor'] } })],
+    settings,
+  );
+  await sidecar.purge({ urls: ['/a'] });
+  await expect.poll(edge.items).toContain('https://example.com/a');
 });

@@ -61,6 +61,21 @@ describe('a target that goes after another', () => {
     expect(cdn.items()).toContain('edited');
   });
 
+  it('waits until that one has acted on the broad purge that absorbed an earlier tag', async () => {
+    const { inner, cdn, purge, together, drained } = await startChain({
+      settleMs: 400,
+      batchSizes: { tags: 30, urls: 30, global: 1 },
+    });
+    await together(async () => {
+      await purge({ tags: ['earlier'] });
+      await sleep(50);
+      await purge({ prefixes: ['/blog'] });
+    });
+    await drained();
+    expect(inner.batches()).toEqual(['global']);
+    expect(confirmedAt(cdn, 'earlier') - inner.confirmed[0].at).toBeGreaterThanOrEqual(400);
+  });
+
   it.each([{ tags: ['post:1'] }, { prefixes: ['/blog'] }])('waits until that one has acted on %o', async (what) => {
     const { inner, cdn, purge, drained } = await startChain({ settleMs: 400 });
     await purge(what);
@@ -78,6 +93,23 @@ describe('a purge is sent again', () => {
     const [first, again, ...more] = edge.confirmed.filter(({ kind }) => kind === 'tags');
     expect(again.at - first.at).toBeGreaterThanOrEqual(300);
     expect([more, edge.confirmed.length]).toEqual([[], 3]);
+  });
+
+  it('only once, though it shares its batch with new work', async () => {
+    const edge = scriptedTarget({ repeatAfterMs: { tags: 50 }, gapMs: 100 });
+    const { purge, drained } = await start([site({ edge })]);
+    for (const tag of names('post:', 12)) await purge({ tags: [tag] }).then(() => sleep(50));
+    await drained();
+    expect(edge.items().toSorted()).toEqual([...names('post:', 12), ...names('post:', 12)].toSorted());
+  });
+
+  it('before the target that goes after it is sent it at all', async () => {
+    const [inner, cdn] = [scriptedTarget({ repeatAfterMs: { tags: 50 } }), scriptedTarget()];
+    inner.answer = () => (inner.attempts.length === 2 ? { result: 'throttled', waitMs: 400, message: '429' } : DONE);
+    const { purge, drained } = await start([site({ inner, cdn: { target: cdn, after: ['inner'] } })]);
+    await purge({ tags: ['post:1'] });
+    await drained();
+    expect(cdn.confirmed[0].at).toBeGreaterThanOrEqual(inner.confirmed[1].at);
   });
 
   it("when the edge's journal has begun again, and only then", async () => {

@@ -149,6 +149,16 @@ describe('an index that may lack pages', () => {
     expect((await index()).urls).toBe(98);
   });
 
+  it('purges a page that it forgets from the caches behind too, so that it is rendered and reported again', async () => {
+    const [varnish, nginx, cdn] = [scriptedTarget(), scriptedTarget({ batchSizes: URLS_ONLY }), scriptedTarget()];
+    const targets = { varnish, nginx: { target: nginx, after: ['varnish'] }, cdn: { target: cdn, after: ['nginx'] } };
+    const pageIndex = { maxUrls: 1, ttlMs: 3_600_000 };
+    const { signed, drained } = await start([site(targets, { reportRenders: true })], { pageIndex });
+    for (const path of ['/a', '/b']) await signed('/api/v1/renders', { renders: [page(path)] });
+    await drained();
+    expect([varnish.items(), nginx.items(), cdn.items()]).toEqual([[at('/a')], [at('/a')], []]);
+  });
+
   it('shrinks to a lower limit by purging the pages that it forgets', async () => {
     const large = await startWith(URLS_ONLY);
     await large.report(...names('/page-', 900).map((path) => page(path)));

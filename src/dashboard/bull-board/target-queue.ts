@@ -5,7 +5,7 @@ import type { Dispatcher } from '../../dispatcher/dispatcher.ts';
 import type { Lane } from '../../dispatcher/lane/lane.ts';
 import type { LaneState } from '../../dispatcher/operate/inspect.ts';
 import type { BatchData } from '../../dispatcher/send/jobs.ts';
-import { toJob, waitingBatches } from './waiting-jobs.ts';
+import { toJob, type WaitingBatch, waitingBatches } from './waiting-jobs.ts';
 
 const STORED = ['active', 'waiting', 'failed', 'completed'] as const;
 
@@ -79,24 +79,21 @@ class TargetQueue extends BullMQAdapter {
   }
 
   override async getJobCounts(): Promise<JobCounts> {
-    const { state, stored } = await this.#read();
-    const counts = Object.fromEntries(STORED.map((status) => [status, stored(status).length])) as JobCounts;
-    return { ...counts, waiting: stored('waiting').length + waitingBatches(state).length };
+    const { listed } = await this.#read();
+    return Object.fromEntries(STORED.map((status) => [status, listed(status).length])) as JobCounts;
   }
 
   override async getJobs(statuses: JobStatus[], start = 0, end = Number.POSITIVE_INFINITY): Promise<Job[]> {
-    const { state, stored } = await this.#read();
-    const page = statuses.flatMap((status) =>
-      [...stored(status), ...(status === 'waiting' ? waitingBatches(state) : [])].slice(start, end + 1),
-    );
-    return Promise.all(page.map((job) => ('size' in job ? toJob(this.#dispatcher, state, job) : this.#retriable(job))));
+    const { state, listed } = await this.#read();
+    const page = statuses.flatMap((status) => listed(status).slice(start, end + 1));
+    return Promise.all(page.map((job) => ('read' in job ? toJob(this.#dispatcher, state, job) : this.#retriable(job))));
   }
 
   override async getJob(id: string): Promise<Job | undefined> {
     const job = await super.getJob(id);
     if (job) return job.name === this.#lane.id ? this.#retriable(job) : undefined;
     const state = await this.#readState();
-    const batch = waitingBatches(state).find((waiting) => waiting.id === id);
+    const batch = waitingBatches(this.#dispatcher, state, []).find((waiting) => waiting.id === id);
     return batch && toJob(this.#dispatcher, state, batch);
   }
 
@@ -113,11 +110,12 @@ class TargetQueue extends BullMQAdapter {
     return 0;
   }
 
-  async #read(): Promise<{ state: LaneState; stored(status: JobStatus): Job[] }> {
+  async #read(): Promise<{ state: LaneState; listed(status: JobStatus): (Job | WaitingBatch)[] }> {
     const [state, jobs] = await Promise.all([this.#readState(), this.#readJobs()]);
     const stored = (status: JobStatus): Job[] =>
       (jobs.get(`${this.#lane.id} ${status}`) ?? []).filter((job) => status !== 'failed' || isStillOwed(job, state));
-    return { state, stored };
+    const waiting = waitingBatches(this.#dispatcher, state, STORED.flatMap(stored));
+    return { state, listed: (status) => (status === 'waiting' ? [...stored(status), ...waiting] : stored(status)) };
   }
 
   /** The lane must claim the batch before its job can send it, so that the edge's limits hold. */

@@ -6,6 +6,12 @@ import type { Stamp, Work } from './work.ts';
 
 const script = loadScript('dispatcher/lane/forward.lua');
 
-export async function forwardWork(deps: Dependencies, lane: Lane, work: Work, stamp: Stamp): Promise<void> {
-  announceFolds(deps, lane, await deps.store.run<Fold[]>(script, { lane: lane.rules, work, stamp }));
+export async function forwardWork(
+  deps: Dependencies,
+  lane: Lane,
+  work: Work,
+  stamp: Stamp,
+  { beforeTags = false } = {},
+): Promise<void> {
+  announceFolds(deps, lane, await deps.store.run<Fold[]>(script, { lane: lane.rules, work, stamp, beforeTags }));
 }

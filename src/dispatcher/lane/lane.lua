@@ -4,7 +4,8 @@
 --   first_in, is_paused, remove_items, drop_queue
 
 -- Its keys, after the lane's own:
---   (itself)          hash: paused, nextSendAt, paceMs, confirmedAt, flushedAt, turn
+--   (itself)          hash: paused, nextSendAt, paceMs, confirmedAt, flushedAt, sent (a count of attempts),
+--                     and what carry-over.ts keeps: settings, successor, predecessor
 --   :lease            who is sending, or the key of the batch whose job is about to
 --   :<queue>          sorted set: item -> the end of the window that it first changed in
 --   :<queue>:notes    hash: item -> its metadata, "firstChangedAt lastSerial lastDue cause,cause"

@@ -1,12 +1,12 @@
 -- Rate limits. A window is a log of requests, so it holds in every span and not only between clock ticks.
 -- A bucket is one number: the time at which it will be full again.
 -- Needs redis/prelude.lua: now
--- Gives: ask_turn, spend, mark_arrived, quota_usage
+-- Gives: allowed_at, spend, mark_arrived, quota_usage
 
 -- Its key, after a limit's own:
---   :turn  hash: who has booked the next request, at what time, and who made the last
-local TURN_KEPT_MS = 500
-local TURN_FORGOTTEN_MS = 60000
+--   :booking  hash: who has booked the next request, at what time, and who made the last
+local BOOKING_KEPT_MS = 500
+local BOOKING_FORGOTTEN_MS = 60000
 local BOOKED_POLL_MS = 50
 
 local function bucket_cost(limit, items)
@@ -27,20 +27,23 @@ local function free_at(limit, items)
 end
 
 -- The time from which the limits allow `who`, a lane's queue, a request of this many items.
--- A queue that must wait books the next turn, or small requests would take each token before a larger one had enough.
--- The queue that had the last turn may not book, so that no backlog keeps the others out.
-local function ask_turn(limits, items, who)
-  local at, scarcest = 0, nil
+-- A queue that must wait books the next request, or small ones would take each token before a larger one had enough.
+-- The queue that made the last may not book, so that no backlog keeps the others out.
+local function allowed_at(limits, items, who)
+  local at, to_book = 0, nil
   for _, limit in ipairs(limits) do
-    local limit_at = free_at(limit, items)
-    local booked_by, booked_at, last = unpack(redis.call('HMGET', limit.key .. ':turn', 'who', 'at', 'last'))
-    local is_booked = booked_by and booked_by ~= who and booked_at + TURN_KEPT_MS > now
+    local key, limit_at = limit.key .. ':booking', free_at(limit, items)
+    local booked_by, booked_at, last = unpack(redis.call('HMGET', key, 'who', 'at', 'last'))
+    local is_booked = booked_by and booked_by ~= who and booked_at + BOOKING_KEPT_MS > now
     if is_booked then limit_at = math.max(limit_at, math.max(tonumber(booked_at), now) + BOOKED_POLL_MS) end
-    if limit_at > at then at, scarcest = limit_at, not is_booked and last ~= who and limit end
+    if limit_at > at then
+      at, to_book = limit_at, key
+      if is_booked or last == who then to_book = nil end
+    end
   end
-  if at > now and scarcest then
-    redis.call('HSET', scarcest.key .. ':turn', 'who', who, 'at', at)
-    redis.call('PEXPIREAT', scarcest.key .. ':turn', at + TURN_FORGOTTEN_MS)
+  if at > now and to_book then
+    redis.call('HSET', to_book, 'who', who, 'at', at)
+    redis.call('PEXPIREAT', to_book, at + BOOKING_FORGOTTEN_MS)
   end
   return at
 end
@@ -48,9 +51,9 @@ end
 -- The edge counts a request when it arrives, so it is logged at the latest time that it can.
 local function spend(limits, items, who, request, latest_arrival)
   for _, limit in ipairs(limits) do
-    if redis.call('EXISTS', limit.key .. ':turn') == 1 then
-      redis.call('HDEL', limit.key .. ':turn', 'who')
-      redis.call('HSET', limit.key .. ':turn', 'last', who)
+    if redis.call('EXISTS', limit.key .. ':booking') == 1 then
+      redis.call('HDEL', limit.key .. ':booking', 'who')
+      redis.call('HSET', limit.key .. ':booking', 'last', who)
     end
     if limit.type == 'window' then
       redis.call('ZREMRANGEBYSCORE', limit.key, '-inf', now - limit.perMs - 1)

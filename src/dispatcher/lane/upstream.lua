@@ -3,7 +3,11 @@
 -- Needs dispatcher/lane/batches.lua: read_batches
 -- Needs dispatcher/lane/enqueue.lua: scored
 -- Needs dispatcher/lane/lane.lua: QUEUES, NEVER, priority_key, parse_metadata, metadata_of, first_in
--- Gives: note_settling, read_upstream
+-- Gives: earliest_window, note_settling, read_upstream
+
+-- For example: an import arrives in the window that ends at 2 s, and an edit in the one that ends at 4 s. Until the
+-- upstream lane has finished the import, its watermark is 2 s, and neither window may follow. The edit's tags go ahead
+-- once that lane has confirmed them.
 
 -- Its keys, after those of a lane whose edge confirms a purge before it acts on it:
 --   :settling          sorted set: "<queue> <item>", or * for any broad purge -> when the edge will have acted
@@ -13,8 +17,13 @@ local IS_BROAD = { global = true, site = true, prefixes = true }
 -- How many of the newest priority items are tried for going ahead.
 local CANDIDATES = 1000
 
+-- The earliest window that a confirmed batch has work from. A broad one may have absorbed any.
+local function earliest_window(batch)
+  return IS_BROAD[batch.queue] and 1 or batch.due
+end
+
 local function note_settling(lane_key, batch, settle_ms)
-  local items, windows = {}, { string.format('%d', batch.due) }
+  local items, windows = {}, { string.format('%d', earliest_window(batch)) }
   for index, value in ipairs(batch.values) do
     items[index] = IS_BROAD[batch.queue] and ANY_BROAD or batch.queue .. ' ' .. value
   end
@@ -35,6 +44,11 @@ local function read_progress(upstream)
   end
   for _, queue in ipairs(QUEUES) do owes(queue, (first_in(upstream.key .. ':' .. queue))) end
   for _, batch in ipairs(progress.batches) do owes(batch.queue, batch.due) end
+  -- Until a repeat is to be sent, its items are among those that are settling. Once it is overdue, any may be in it.
+  local repeat_at = first_in(upstream.key .. ':repeats')
+  if repeat_at < NEVER then
+    owes(repeat_at <= now and 'global' or 'tags', (first_in(upstream.key .. ':repeats:windows')))
+  end
 
   local settling = redis.call('ZRANGEBYSCORE', upstream.key .. ':settling', now + 1, '+inf', 'WITHSCORES', 'LIMIT', 0, 1)
   progress.settles_at = tonumber(settling[2]) or NEVER
@@ -77,9 +91,22 @@ local function carried_out(upstream, progress, queue, items)
   return done
 end
 
+-- While a target is being renamed, its work waits under both names.
+local function with_other_names(upstreams)
+  local all = {}
+  for _, upstream in ipairs(upstreams) do
+    all[#all + 1] = upstream
+    for _, key in ipairs(redis.call('HMGET', upstream.key, 'successor', 'predecessor')) do
+      if key then all[#all + 1] = { key = key, looksUp = upstream.looksUp } end
+    end
+  end
+  return all
+end
+
 -- Gives the least of the upstream lanes' `watermark` and `settles_at`, and `ahead`: a function that lists a queue's
 -- priority items that need not wait for the watermark, as every one of those lanes has carried them out.
-local function read_upstream(lane_key, upstreams)
+local function read_upstream(lane_key, named)
+  local upstreams = with_other_names(named)
   local state, progresses = { watermark = NEVER, settles_at = NEVER }, {}
   for index, upstream in ipairs(upstreams) do
     progresses[index] = read_progress(upstream)

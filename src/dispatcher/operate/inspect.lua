@@ -27,6 +27,8 @@ local function is_earlier_global(queue, metadata)
   return last_due < due_by
 end
 
+state.repeats = redis.call('ZCOUNT', lane.key .. ':repeats:windows', '-inf', due_by)
+
 local listed = {}
 for _, queue in ipairs(QUEUES) do
   local key = lane.key .. ':' .. queue

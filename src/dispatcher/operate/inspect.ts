@@ -37,6 +37,8 @@ export interface LaneState {
 
 interface Inspection extends Pick<LaneState, 'now' | 'paused' | 'confirmedAt' | 'flushedAt' | 'quotas' | 'waiting'> {
   fault?: Fault;
+  /** Confirmed batches that are still to be sent once more. Each counts as one item. */
+  repeats: number;
   heldUntil?: number;
   oldestMetadata: string[];
   batches: StoredBatch[];
@@ -50,7 +52,7 @@ export async function inspectLane(store: Store, lane: Lane, dueBy?: number): Pro
   const state = await read(store, lane, dueBy);
   const { now, paused, batches, confirmedAt, flushedAt, quotas } = state;
   const sizes = [...Object.values(state.waiting), ...batches.map(({ values }) => values.length)];
-  const backlog = sizes.reduce((sum, size) => sum + size, 0);
+  const backlog = sizes.reduce((sum, size) => sum + size, state.repeats);
   const [worst] = SEVERITY.flatMap((result) => batches.filter((batch) => batch.failure?.result === result));
   const ofEdge = worst?.failure && {
     ...worst.failure,
@@ -96,7 +98,7 @@ async function read(store: Store, lane: Lane, dueBy?: number): Promise<Inspectio
     const fault = (await readFault(store, lane)) ?? { message: error.message, at: now, count: 1 };
     // Its backlog is not known, and 0 would pass for a confirmation.
     const lists = { quotas: [], oldestMetadata: [], batches: [], rejected: [] };
-    return { now, fault, paused: false, flushedAt: 0, waiting: { tags: 1 }, ...lists };
+    return { now, fault, paused: false, flushedAt: 0, repeats: 0, waiting: { tags: 1 }, ...lists };
   }
 }
 

@@ -1,7 +1,8 @@
 -- Reads a slice of what waits in some of a lane's queues, and first drops the slice that was read before.
--- Needs redis/prelude.lua: args, call_with, allow_when_full
+-- Needs redis/prelude.lua: args, now, call_with, allow_when_full
 -- Needs dispatcher/lane/batches.lua: read_batches
 -- Needs dispatcher/lane/lane.lua: metadata_key, metadata_of, remove_items
+-- Needs dispatcher/lane/repeats.lua: release_repeats
 -- Takes: key (the lane's), queues, moved (a list of Leftovers, from leftovers.ts)
 -- Returns: a list of Leftovers
 
@@ -21,6 +22,7 @@ for _, part in ipairs(args.moved) do
   end
 end
 
+release_repeats(args.key, now)
 local parts, is_wanted = {}, {}
 for _, queue in ipairs(args.queues) do
   is_wanted[queue] = true

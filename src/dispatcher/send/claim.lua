@@ -1,11 +1,12 @@
 -- Needs redis/prelude.lua: root, args, now, number_at, allow_when_full
 -- Needs dispatcher/lane/batches.lua: read_batches, save_batch
 -- Needs dispatcher/lane/lane.lua: NEVER, DUE_KEY, FAULTS_KEY, first_in, is_paused
--- Needs dispatcher/lane/quota.lua: ask_turn, spend
+-- Needs dispatcher/lane/quota.lua: allowed_at, spend
+-- Needs dispatcher/lane/repeats.lua: release_repeats
 -- Needs dispatcher/lane/upstream.lua: read_upstream
 -- Needs dispatcher/lane/young-changes.lua: old_enough, window_ready_at
 -- Needs dispatcher/send/cut.lua: cut
--- Needs dispatcher/settle/runs.lua: close_run
+-- Needs dispatcher/settle/runs.lua: close_runs
 -- Takes: the ClaimTerms of claim.ts, format, maxFaults, lane, limits, upstream, batchKey (for a new batch)
 -- Returns: {next = 'send', batch}, {next = 'wait', waitMs} or {next = 'stop'}
 
@@ -16,6 +17,8 @@ local lease_key = lane.key .. ':lease'
 -- the batch and not the edge that is at fault, and another may pass it.
 local STUCK_MS = 60000
 local MAX_STUCK = 3
+-- The audit log is not kept waiting for longer.
+local LONG_WAIT_MS = 2000
 -- The lease that version 0.1.0 sets on a lane that nobody is sending yet.
 local WAKING = 'waking'
 -- URLs and tags take turns, so that a backlog of one does not delay the other.
@@ -23,7 +26,7 @@ local ORDERS = { { 'global', 'site', 'prefixes', 'tags', 'urls' }, { 'global', '
 
 -- Nothing will happen until new work, an upstream lane or an operator wakes it.
 local function stop()
-  close_run(lane.key)
+  close_runs(lane.key)
   redis.call('ZREM', DUE_KEY, lane.key)
   return cjson.encode({ next = 'stop' })
 end
@@ -37,7 +40,7 @@ local function begin(batch)
   if lane.gapMs > 0 and not lane.queues[batch.queue].lookup then
     redis.call('HSET', lane.key, 'nextSendAt', now + args.sendWithinMs + lane.gapMs)
   end
-  redis.call('HINCRBY', lane.key, 'turn', 1)
+  redis.call('HINCRBY', lane.key, 'sent', 1)
   redis.call('SET', lease_key, batch.key, 'PX', args.sendWithinMs)
   redis.call('ZADD', DUE_KEY, now + args.sendWithinMs, lane.key)
   return cjson.encode({ next = 'send', batch = batch })
@@ -62,7 +65,8 @@ if format ~= args.format then return cjson.encode({ next = 'stop' }) end
 local fault = redis.call('HGET', FAULTS_KEY, lane.key)
 if is_paused(lane.key) or (fault and cjson.decode(fault).count >= args.maxFaults) then return stop() end
 
-local batches, first_due, has_work = read_batches(lane.key), {}, false
+local repeat_at = release_repeats(lane.key, now)
+local batches, first_due, has_work = read_batches(lane.key), {}, repeat_at < NEVER
 for queue in pairs(lane.queues) do
   first_due[queue] = first_in(lane.key .. ':' .. queue)
   has_work = has_work or first_due[queue] < NEVER
@@ -78,12 +82,12 @@ local aged = old_enough(lane.siteKey, args.minAgeMs)
 -- Whole windows may be sent up to here: their changes are old enough, and the targets that go first have acted on them.
 local ready_by = math.min(aged.due, upstream.watermark - 1)
 local edge_free_at = math.max(number_at(lane.key, 'nextSendAt'), tonumber(redis.call('GET', lane.holdKey)) or 0)
-local turn = number_at(lane.key, 'turn')
+local sent = number_at(lane.key, 'sent')
 
-local wake_at = upstream.settles_at
+local wake_at = math.min(upstream.settles_at, repeat_at)
 local function is_time(queue, items, not_before)
   local at = math.max(not_before, lane.queues[queue].lookup and 0 or edge_free_at)
-  if at <= now then at = ask_turn(args.limits[queue], items, lane.key .. ':' .. queue) end
+  if at <= now then at = allowed_at(args.limits[queue], items, lane.key .. ':' .. queue) end
   wake_at = math.min(wake_at, at)
   return at <= now
 end
@@ -95,12 +99,12 @@ local function cut_if_time(queue)
   local not_before = #ahead > 0 and now or window_ready_at(lane.siteKey, due, args.minAgeMs)
   if not is_time(queue, math.min(lane.queues[queue].size, ready), not_before) then return nil end
   return cut(lane, queue, {
-    key = args.batchKey, turn = turn, ready_by = ready_by, ready_serial = aged.serial, watermark = upstream.watermark,
+    key = args.batchKey, sent = sent, ready_by = ready_by, ready_serial = aged.serial, watermark = upstream.watermark,
     ahead = ahead, ahead_is_guess = upstream.looks_up and queue == 'tags',
   })
 end
 
-for _, queue in ipairs(ORDERS[turn % #ORDERS + 1]) do
+for _, queue in ipairs(ORDERS[sent % #ORDERS + 1]) do
   if lane.queues[queue] then
     local waiting = {}
     for _, batch in ipairs(batches) do
@@ -114,5 +118,6 @@ for _, queue in ipairs(ORDERS[turn % #ORDERS + 1]) do
   end
 end
 if wake_at == NEVER then return stop() end
+if wake_at > now + LONG_WAIT_MS then close_runs(lane.key) end
 redis.call('ZADD', DUE_KEY, wake_at, lane.key)
 return cjson.encode({ next = 'wait', waitMs = wake_at - now })

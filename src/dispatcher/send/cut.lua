@@ -18,7 +18,7 @@ local function pick(key, size, terms)
     end
   end
   -- A batch of one cannot be shared, so every fifth is left to the oldest item.
-  local priority = size > 1 and math.floor(size * PRIORITY_SHARE) or (terms.turn % 5 == 4 and 0 or 1)
+  local priority = size > 1 and math.floor(size * PRIORITY_SHARE) or (terms.sent % 5 == 4 and 0 or 1)
   take(terms.ahead, priority)
   if redis.call('ZCOUNT', key, '-inf', terms.ready_by) > size - #values then
     take(redis.call('ZREVRANGEBYSCORE', priority_key(key), terms.ready_by, '-inf', 'LIMIT', 0, priority), priority)
@@ -41,7 +41,7 @@ local function keep_pending(key, value, due)
   redis.call('ZADD', priority_key(key), 'XX', 'GT', due, value)
 end
 
--- `terms` has the batch's key, the lane's turn, and what may go: the windows up to ready_by, the changes up to
+-- `terms` has the batch's key, how many the lane has sent, and what may go: the windows up to ready_by, the changes up to
 -- ready_serial, and the items that are `ahead` of the upstream lanes' watermark, which is a guess if ahead_is_guess.
 local function cut(lane, queue, terms)
   local key, rules = lane.key .. ':' .. queue, lane.queues[queue]

@@ -26,6 +26,7 @@ export async function lookUp(deps: Dependencies, lane: Lane, batch: StoredBatch,
       changedAt,
       serial: batch.serial,
       due: batch.due,
+      // A tag with a later change stays pending for it, so its URLs need not.
       lastDue: Math.min(lastDue, batch.upstreamWatermark - 1),
     });
   };

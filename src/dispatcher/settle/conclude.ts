@@ -6,7 +6,7 @@ import { describeBatch, type StoredBatch } from '../lane/batch.ts';
 import { kindOf } from '../lane/items.ts';
 import { type Lane, looksUp } from '../lane/lane.ts';
 import { absorb } from './absorb.ts';
-import { isRepeat, REPEAT_CAUSE, repeatDelay } from './repeats.ts';
+import { isRepeat, repeatOf } from './repeats.ts';
 import { settleBatch } from './settle.ts';
 import { judgeFailure, type Settlement } from './settlement.ts';
 
@@ -35,7 +35,7 @@ export async function concludeAttempt(
   const settled = await settleBatch(store, lane, batch, holder, {
     settlement,
     audit: isFinal ? audit.appendArguments(record) : undefined,
-    runKind: runKindOf(lane, batch, record),
+    runCauses: mayShareEntry(lane, batch, record) ? record.causes : undefined,
   });
 
   const labels = { site: lane.site.name, target: lane.name };
@@ -80,7 +80,7 @@ async function confirm(
   // What a repeat absorbed would be purged only once.
   const { count, summary } = isRepeat(batch) ? { count: 0, summary: undefined } : await absorb(store, lane, batch);
   const record = { ...describeBatch(lane, batch, summary), status, message, purgeId, warning, absorbed: count };
-  const finish = { action: 'finish', tookMs, repeatCause: REPEAT_CAUSE } as const;
+  const finish = { action: 'finish', tookMs } as const;
   if (lane.rules.queues[batch.queue]?.lookup) {
     return { settlement: { ...finish, settleMs: 0 }, record: { ...record, outcome: 'looked_up' } };
   }
@@ -88,17 +88,16 @@ async function confirm(
   if (looksUp(lane) && batch.queue === 'urls') {
     await pageIndex.markPurged(lane.site.name, lane.rules.key, batch.values, batch.cutAt);
   }
-  const repeatInMs = await repeatDelay(store, lane, attempt, journal);
+  const again = await repeatOf(store, lane, attempt, journal);
   return {
-    settlement: { ...finish, repeatInMs, settleMs: (lane.target.settleMs ?? 0) + (repeatInMs ?? 0) },
+    settlement: { ...finish, again, settleMs: (lane.target.settleMs ?? 0) + (again?.inMs ?? 0) },
     record: { ...record, outcome: lane.target.dryRun ? 'dry_run' : 'done' },
   };
 }
 
-/** Plain confirmations of one item each may share an entry of the audit log, if they have the same causes. */
-function runKindOf(lane: Lane, { queue }: StoredBatch, { outcome, warning, causes }: AuditRecord): string | undefined {
+function mayShareEntry(lane: Lane, { queue }: StoredBatch, { outcome, warning }: AuditRecord): boolean {
   const isOneByOne = (queue === 'urls' || queue === 'tags') && lane.rules.queues[queue]?.size === 1;
-  return isOneByOne && outcome === 'done' && !warning ? `${queue} ${causes}` : undefined;
+  return isOneByOne && outcome === 'done' && !warning;
 }
 
 function logAttempt({ log }: Dependencies, record: AuditRecord, latencyMs?: number): void {

@@ -8,22 +8,27 @@ import type { Lane } from '../lane/lane.ts';
 
 const script = loadScript('dispatcher/settle/journal.lua');
 
-export const REPEAT_CAUSE = 'sent-again';
+export interface Repeat {
+  inMs: number;
+  /** Whether the items that are repeats already are sent again too. */
+  all: boolean;
+}
 
-/** An item that has changed again meanwhile has that cause too. */
+/** By the cause that lane/repeats.lua gives. An item that has changed again meanwhile has another too. */
 export function isRepeat({ metadata }: StoredBatch): boolean {
-  return summarise(metadata).causes.every((cause) => cause === REPEAT_CAUSE);
+  return summarise(metadata).causes.every((cause) => cause === 'sent-again');
 }
 
 /** `startedAt` is when the confirmed request began, on Redis's clock. */
-export async function repeatDelay(
+export async function repeatOf(
   store: Store,
   { target }: Lane,
   { batch, startedAt }: { batch: StoredBatch; startedAt: number },
   journal?: JournalEntry,
-): Promise<number | undefined> {
+): Promise<Repeat | undefined> {
   const key = store.key('quota', target.account, 'journal');
   const untilCaughtUp = journal && (await store.run<number>(script, { key, startedAt, ...journal }));
-  if (untilCaughtUp) return untilCaughtUp;
-  return isRepeat(batch) ? undefined : target.repeatAfterMs?.[kindOf(batch.queue)];
+  if (untilCaughtUp) return { inMs: untilCaughtUp, all: true };
+  const inMs = target.repeatAfterMs?.[kindOf(batch.queue)];
+  return inMs === undefined || isRepeat(batch) ? undefined : { inMs, all: false };
 }

@@ -1,33 +1,40 @@
 -- An edge that takes one item a request would fill the audit log, so a run of such confirmations shares an entry.
--- Needs redis/prelude.lua: now
+-- Needs redis/prelude.lua: now, call_with
 -- Needs audit/append.lua: append_audit
--- Gives: close_run, log_batch
+-- Gives: close_runs, log_batch
 
--- Its keys, after the lane's own:
---   :run        hash: kind, since, and the record and maxEntries of the run's latest confirmation
---   :run:items  list: its items
+-- Its keys, after those of the lane's queues of tags and of URLs:
+--   :run         hash: since, and the record and maxEntries of the run's latest confirmation
+--   :run:items   list: its items
+--   :run:causes  set: their causes
 local MIN_BACKLOG = 20
 local MAX_ITEMS = 500
 local MAX_MS = 10000
 
-local function close_run(lane_key)
-  local key = lane_key .. ':run'
+local function close_run(key)
   local record, max_entries = unpack(redis.call('HMGET', key, 'record', 'maxEntries'))
   if not record then return end
-  append_audit({ record = record, maxEntries = max_entries }, redis.call('LRANGE', key .. ':items', 0, -2))
-  redis.call('DEL', key, key .. ':items')
+  local items, causes = redis.call('LRANGE', key .. ':items', 0, -1), redis.call('SMEMBERS', key .. ':causes')
+  append_audit({ record = record, maxEntries = max_entries }, #items > 1 and { items = items, causes = causes } or nil)
+  redis.call('DEL', key, key .. ':items', key .. ':causes')
 end
 
--- `kind` is the same for confirmations that may share an entry, and unset for one that may not.
-local function log_batch(lane_key, batch, audit, kind)
-  local key = lane_key .. ':run'
-  local open_kind, since = unpack(redis.call('HMGET', key, 'kind', 'since'))
-  if open_kind ~= kind then close_run(lane_key) end
-  local backlog = redis.call('ZCARD', lane_key .. ':' .. batch.queue)
-  if not kind or (open_kind ~= kind and backlog < MIN_BACKLOG) then return append_audit(audit, {}) end
+local function close_runs(lane_key)
+  close_run(lane_key .. ':tags:run')
+  close_run(lane_key .. ':urls:run')
+end
 
-  since = open_kind == kind and tonumber(since) or now
-  redis.call('HSET', key, 'kind', kind, 'since', since, 'record', audit.record, 'maxEntries', audit.maxEntries)
+-- `causes` is unset for a batch that needs an entry of its own.
+local function log_batch(lane_key, batch, audit, causes)
+  if not causes then return append_audit(audit) end
+  local queue_key = lane_key .. ':' .. batch.queue
+  local key, backlog = queue_key .. ':run', redis.call('ZCARD', queue_key)
+  local since = tonumber(redis.call('HGET', key, 'since'))
+  if not since and backlog < MIN_BACKLOG then return append_audit(audit) end
+
+  since = since or now
+  redis.call('HSET', key, 'since', since, 'record', audit.record, 'maxEntries', audit.maxEntries)
+  call_with('SADD', key .. ':causes', causes)
   local count = redis.call('RPUSH', key .. ':items', batch.values[1])
-  if backlog == 0 or count >= MAX_ITEMS or now - since >= MAX_MS then close_run(lane_key) end
+  if backlog == 0 or count >= MAX_ITEMS or now - since >= MAX_MS then close_run(key) end
 end

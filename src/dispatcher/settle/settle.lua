@@ -1,10 +1,10 @@
 -- Records how an attempt ended: its batch is finished, postponed, split or rejected.
 -- Needs redis/prelude.lua: args, now, number_at, allow_when_full
 -- Needs dispatcher/lane/batches.lua: read_batch, save_batch, save_rejected
--- Needs dispatcher/lane/enqueue.lua: enqueue
 -- Needs dispatcher/lane/lane.lua: FAULTS_KEY, mark_due
 -- Needs dispatcher/lane/quota.lua: mark_arrived
--- Needs dispatcher/lane/upstream.lua: note_settling
+-- Needs dispatcher/lane/repeats.lua: hold_repeat
+-- Needs dispatcher/lane/upstream.lua: earliest_window, note_settling
 -- Needs dispatcher/settle/runs.lua: log_batch
 -- Takes: lane, limits, downstream, holder, batch {key, queue, attempts}, and the Conclusion of settle.ts
 -- Returns: {now}, or false if the batch is no longer this attempt's to settle
@@ -13,13 +13,6 @@ local lane, sent, settlement = args.lane, args.batch, args.settlement
 local rules = lane.queues[sent.queue]
 local batches_key, rejected_key = lane.key .. ':batches', lane.key .. ':rejected'
 local PACE_WEIGHT = 0.05
-
-local function queue_again(batch, in_ms)
-  local causes = {}
-  for index = 1, #batch.values do causes[index] = settlement.repeatCause end
-  enqueue(lane, { queue = batch.queue, values = batch.values, causes = causes, priority = {} },
-    { changedAt = now, serial = batch.serial, due = now + in_ms, lastDue = now + in_ms })
-end
 
 allow_when_full()
 if redis.call('GET', lane.key .. ':lease') == args.holder then redis.call('DEL', lane.key .. ':lease') end
@@ -44,7 +37,8 @@ if settlement.action == 'finish' then
   end
   if batch.queue == 'global' then redis.call('HSET', lane.key, 'flushedAt', batch.cutAt) end
   if settlement.settleMs > 0 and #args.downstream > 0 then note_settling(lane.key, batch, settlement.settleMs) end
-  if settlement.repeatInMs then queue_again(batch, settlement.repeatInMs) end
+  local again = settlement.again
+  if again then hold_repeat(lane.key, batch, earliest_window(batch), now + again.inMs, again.all) end
 elseif settlement.action == 'postpone' then
   batch.notBefore = now + settlement.waitMs
   batch.failure = settlement.failure
@@ -59,7 +53,7 @@ else
   })
 end
 if args.audit then
-  log_batch(lane.key, batch, args.audit, args.runKind)
+  log_batch(lane.key, batch, args.audit, args.runCauses)
   for _, key in ipairs(args.downstream) do mark_due(key, now) end
 end
 -- Last, since Redis does not undo a script that fails.

@@ -11,8 +11,8 @@ export interface Conclusion {
   settlement: Settlement;
   /** Set when the batch is finished or set aside. */
   audit?: AuditAppend;
-  /** See runs.lua. */
-  runKind?: string;
+  /** The batch's causes, if it may share an entry with others: see runs.lua. */
+  runCauses?: readonly string[];
 }
 
 /** Frees the lane. Gives false if another sidecar has settled the batch or tried it again meanwhile. */

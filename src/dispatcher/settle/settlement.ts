@@ -1,6 +1,7 @@
 // What to do with a batch that the edge did not confirm.
 import type { Outcome } from '../../targets/target.ts';
 import { type Failure, halves, type StoredBatch } from '../lane/batch.ts';
+import type { Repeat } from './repeats.ts';
 
 /** Items that may be set aside in a lane. An edge that refuses more is refusing everything. */
 export const MAX_REJECTED = 1000;
@@ -16,7 +17,7 @@ const BACKOFF_MS = {
 
 /** As settle.lua takes it. */
 export type Settlement =
-  | { action: 'finish'; tookMs: number; settleMs: number; repeatInMs?: number; repeatCause: string }
+  | { action: 'finish'; tookMs: number; settleMs: number; again?: Repeat }
   | { action: 'postpone'; failure: Failure; waitMs: number; holdMs?: number }
   | { action: 'split'; halves: StoredBatch[] }
   | { action: 'reject'; failure: Failure };
