@@ -65,6 +65,7 @@ services:
       EDGE_PREFIXES:
       EDGE_BATCH_SIZE:
       EDGE_GAP_MS:
+      EDGE_SETTLE_MS:
       EDGE_REQUESTS_PER_MINUTE:
       EDGE_REQUESTS_PER_HOUR:
       EDGE_GLOBAL_PER_HOUR:
@@ -76,6 +77,7 @@ services:
       EDGE_URLS_PER_SECOND:
       EDGE_CALLS_PER_5_MINUTES:
       EDGE_SOFT:
+      EDGE_SHIELDING:
       EDGE_PURGES_PER_HOUR:
       EDGE_METHOD:
       EDGE_BANS:
@@ -84,6 +86,8 @@ services:
       EDGE_PURGE_PATH:
       EDGE_SCHEME:
       EDGE_QUERY_IN_KEY:
+      EDGE_VARY:
+      EDGE_POLL_MS:
 
   redis:
     image: redis:7-alpine
