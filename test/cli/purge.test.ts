@@ -22,7 +22,7 @@ test('tags, URLs, prefixes and everything reach the edge before --wait ends', as
   );
   expect(result).toMatchObject({ status: 0, stdout: 'Accepted 6 items for site default.\nConfirmed by worker.\n' });
   expect(edge.tags().sort()).toEqual(['feed', 'post:1', 'term:2']);
-  expect(edge.urls().sort()).toEqual(['https://a.example/%C3%A9', 'https://a.example/a']);
+  expect(edge.urls().sort()).toEqual(['https://a.example/%C3%A9', 'https://a.example/%c3%a9', 'https://a.example/a']);
   expect(edge.purges.flatMap(({ prefixes }) => prefixes)).toEqual(['https://a.example/blog']);
 
   expect((await command('purge', '--everything', '--wait', '--json')).json()).toMatchObject({ state: 'confirmed' });
@@ -38,7 +38,7 @@ test('a list comes from a file or standard input, at any length, with only the a
   const { status, json } = await cli(['purge', '--file', file, '-', '--wait', '--json'], env, { input });
   expect({ status, ...json() }).toMatchObject({ status: 0, accepted: 25_003, tickets: { length: 3 } });
   expect(new Set([...edge.tags(), ...edge.urls()])).toEqual(
-    new Set(['post:1', 'post:2', 'post:3', 'https://a.example/caf%C3%A9/']),
+    new Set(['post:1', 'post:2', 'post:3', 'https://a.example/caf%C3%A9/', 'https://a.example/caf%c3%a9/']),
   );
 
   const foreign = await cli(['purge', '-'], env, { input: '/fine\nhttps://b.example/x' });
