@@ -120,3 +120,15 @@ it("goes on sending when Redis has evicted the notes on a queue's items", async 
   await sidecar.admin('/api/v1/targets/default/worker/resume', {});
   await purged('survivor');
 });
+
+it('goes on sending when Redis has evicted a queue and left its priority items', async () => {
+  const { redis, purged, ...stack } = await startStack();
+  const sidecar = await stack.sidecar();
+  await sidecar.admin('/api/v1/targets/default/worker/pause', {});
+  await deliver(sidecar, 'survivor');
+  expect(await redis.cli('del', '{wps}:lane:default/worker:tags')).toBe('1');
+  const moreThanABatch = Array.from({ length: 40 }, (_, index) => `bulk-${index}`);
+  await deliver(sidecar, ...moreThanABatch);
+  await sidecar.admin('/api/v1/targets/default/worker/resume', {});
+  await Promise.all(['survivor', ...moreThanABatch].map(purged));
+});

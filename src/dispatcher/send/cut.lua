@@ -56,7 +56,8 @@ local function cut(lane, queue, terms)
   for index, score in ipairs(call_with('ZMSCORE', key, values)) do
     local value = values[index]
     local _, serial, last_due = parse_metadata(batch.metadata[index])
-    batch.due = math.min(batch.due, tonumber(score))
+    -- A Redis that evicts keys can take a queue and leave its priority items.
+    batch.due = math.min(batch.due, tonumber(score) or last_due)
     if is_ahead[value] and not terms.ahead_is_guess then
       finished[#finished + 1] = value
     elseif last_due >= terms.watermark then
