@@ -54,6 +54,7 @@ services:
       PAGE_INDEX_TTL_DAYS:
       SITE_URL:
       SITE_ALIASES:
+      ORIGIN_URL:
       WEBHOOK_SECRET_PREVIOUS:
       TAG_PREFIX:
       SECOND_PURGE_MS:

@@ -26,6 +26,8 @@ export interface SiteConfig {
   url?: string;
   /** Its other addresses, in the same form. A host may begin with `*.`. */
   aliases: string[];
+  /** WordPress's own address, behind the caches: a scheme, a host and a port. */
+  origin?: string;
   /** The current secret, then the previous one during a rotation. No two sites share one. */
   secrets: string[];
   /** Empty, or lowercase letters, digits, `_` and `-`. */

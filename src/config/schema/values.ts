@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { splitList } from '../../parsers.ts';
-import { normalisePrefix } from '../../purge/urls.ts';
+import { normalisePrefix, splitUrl } from '../../purge/urls.ts';
 
 const MIN_SECRET_LENGTH = 16;
 const MAX_SECRET_LENGTH = 1024;
@@ -47,6 +47,12 @@ export const addressRange = text.refine((value) => {
 export const siteUrl = parsedBy((value) => {
   if (/[?*\s]/.test(value)) throw new Error('must be one address, without a query or *');
   return normalisePrefix(value);
+});
+
+export const originUrl = parsedBy((value) => {
+  const url = normalisePrefix(value);
+  if (splitUrl(url).path !== '/') throw new Error('must have no path, as in http://127.0.0.1:8000');
+  return url;
 });
 
 export const siteAlias = parsedBy((value) => {

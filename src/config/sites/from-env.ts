@@ -11,6 +11,7 @@ const DEFAULT_TYPE = 'worker';
 export const SITE_VARIABLES: Record<string, string> = {
   url: 'SITE_URL',
   aliases: 'SITE_ALIASES',
+  origin_url: 'ORIGIN_URL',
   secret: 'WEBHOOK_SECRET',
   previous_secret: 'WEBHOOK_SECRET_PREVIOUS',
   tag_prefix: 'TAG_PREFIX',

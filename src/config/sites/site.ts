@@ -8,7 +8,7 @@ import type { SiteConfig, TargetConfig } from '../config.ts';
 import { ConfigError } from '../error.ts';
 import { check } from '../schema/check.ts';
 import { tagPrefix } from '../schema/tag-prefix.ts';
-import { listOf, name, secret, siteAlias, siteUrl } from '../schema/values.ts';
+import { listOf, name, originUrl, secret, siteAlias, siteUrl } from '../schema/values.ts';
 import { type Locate, within } from '../sources/locate.ts';
 
 export const DRY_RUN = 'dry-run';
@@ -24,6 +24,7 @@ const siteSchema = z.strictObject(
   {
     url: siteUrl.optional(),
     aliases: listOf(siteAlias).default([]),
+    origin_url: originUrl.optional(),
     secret: secret.optional(),
     previous_secret: secret.optional(),
     tag_prefix: tagPrefix.default(''),
@@ -72,6 +73,7 @@ export function buildSite({ name: siteName, input, locate }: SiteSource): SiteCo
     name: check(name, siteName, locate),
     url: site.url,
     aliases: site.aliases,
+    origin: site.origin_url,
     secrets: [...new Set([site.secret, site.previous_secret])].filter((value) => value !== undefined),
     tagPrefix: site.tag_prefix,
     secondPurgeMs: site.second_purge_ms,
