@@ -22,11 +22,12 @@ export class Housekeeping {
 
   /** Returns the fault, if there was one. */
   async runOnce(): Promise<Error | undefined> {
-    const { dispatcher, audit } = this.#services;
+    const { dispatcher, audit, contacts, history } = this.#services;
     try {
       if (!this.#resumed) await this.#resume();
       await dispatcher.sweep();
       await audit.dropExpired();
+      await Promise.all([contacts.save(), history.save()]);
       // Last, since a Redis that is full or short of replicas can do all of the above.
       await dispatcher.checkReady();
       return undefined;

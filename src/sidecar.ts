@@ -7,12 +7,15 @@ import { ConfigError } from './config/error.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
 import { NewerFormat } from './dispatcher/accept/recorder.ts';
 import { Dispatcher } from './dispatcher/dispatcher.ts';
+import { Contacts } from './health/contact.ts';
+import { History } from './history/history.ts';
 import { Housekeeping } from './housekeeping.ts';
 import { AdminAccess } from './http/admin/access.ts';
 import { buildApp } from './http/app.ts';
 import type { App, Services } from './http/services.ts';
 import { Metrics } from './metrics/metrics.ts';
 import { PageIndex } from './page-index/page-index.ts';
+import { Fetcher } from './pages/fetcher.ts';
 import { Ownership } from './purge/ownership.ts';
 import { connectRedis, type RedisClient } from './redis/connect.ts';
 import { Store } from './redis/store.ts';
@@ -54,8 +57,11 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
     log,
   });
   const access = new AdminAccess(config.adminToken, store);
-  const metrics = new Metrics(config.sites, dispatcher);
-  const services = { config, dispatcher, audit, pageIndex, ownership, access, metrics };
+  const contacts = new Contacts(store);
+  const history = new History(store, config.audit);
+  const fetcher = new Fetcher(ownership);
+  const parts = { config, dispatcher, audit, pageIndex, ownership, access, contacts, history, fetcher };
+  const services = { ...parts, metrics: new Metrics(parts) };
   const housekeeping = new Housekeeping(services, log);
   const app = await buildApp(services, log, [dashboardRoutes]);
 
@@ -63,7 +69,7 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
     const cutOff = setTimeout(() => app.server.closeAllConnections(), REQUEST_GRACE_MS);
     await app.close();
     clearTimeout(cutOff);
-    await Promise.all([housekeeping.stop(), dispatcher.stop()]);
+    await Promise.all([housekeeping.stop(), dispatcher.stop(), contacts.save(), history.save()]);
     for (const client of [general, ingest, jobConnection]) client.disconnect();
   }
 

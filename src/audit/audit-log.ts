@@ -60,5 +60,5 @@ export class AuditLog {
 /** A run of confirmations is stored as the last one's record, beside the items and causes of all. */
 function ofRun(last: AuditRecord, items: string[], causes: string[]): string {
   const message = `${items.length} requests were confirmed. The last answer: ${last.message}`;
-  return JSON.stringify({ ...last, [last.urls ? 'urls' : 'tags']: items, causes, message });
+  return JSON.stringify({ ...last, [last.urls ? 'urls' : 'tags']: items, causes, message, objects: undefined });
 }

@@ -26,6 +26,7 @@ export interface AuditRecord extends Purge {
   key?: string;
   attempts?: number;
   absorbed?: number;
+  objects?: number;
   changedAt?: number;
 }
 
@@ -41,6 +42,7 @@ export const auditEntrySchema = z.object({
   global: z.boolean(),
   causes: z.array(z.string()).describe('The changes behind it, such as post:12 or manual; the first few for each item'),
   absorbed: z.int().describe('Narrower purges that this one made needless'),
+  objects: z.int().nullable().describe('How many cached objects it removed, where the edge says'),
   attempts: z.int(),
   status: z.int().nullable().describe("The edge's HTTP status"),
   message: z.string().describe("The edge's answer, or the fault in plain words"),
@@ -68,6 +70,7 @@ export function toEntry(id: string, at: number, record: AuditRecord): AuditEntry
     global: record.global ?? false,
     causes: [...record.causes],
     absorbed: record.absorbed ?? 0,
+    objects: record.objects ?? null,
     attempts: record.attempts ?? 0,
     status: record.status ?? null,
     message: record.message,

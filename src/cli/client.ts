@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import { readSettings } from '../config/schema/settings.ts';
 import { Environment } from '../config/sources/environment.ts';
+import { request } from '../pages/request.ts';
 import { normalisePrefix } from '../purge/urls.ts';
 import { UsageError, urlArgument } from './command.ts';
-import { request } from './request.ts';
 import { existingSecrets, localUrl } from './settings.ts';
 
 export const CLIENT_OPTIONS = { sidecar: { type: 'string' }, json: { type: 'boolean' } } as const;

@@ -41,3 +41,8 @@ export function urlArgument(label: string, value: string, normalise: (url: strin
     throw new UsageError(`${label} ${(error as Error).message}`);
   }
 }
+
+/** A path after the address means nothing, and is left out. */
+export function originArgument(value: string | undefined): string | undefined {
+  return value && new URL(urlArgument('--origin', value)).origin;
+}

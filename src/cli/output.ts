@@ -29,16 +29,6 @@ export function table(rows: string[][]): string[] {
   );
 }
 
-export function duration(ms: number): string {
-  if (ms < 1000) return `${Math.round(ms)} ms`;
-  if (ms < 120_000) return `${(ms / 1000).toFixed(1)} s`;
-  return ms < 7_200_000 ? `${Math.round(ms / 60_000)} min` : `${Math.round(ms / 3_600_000)} h`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** On a terminal each replaces the last, and an empty one clears it. */
 export function printProgress(line: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${printable(line)}`);

@@ -1,6 +1,7 @@
 // What to purge, as people write it in arguments and lists.
 import { MAX_BODY_BYTES, MAX_PURGE_ITEMS } from '../http/limits.ts';
-import { normalisePrefix } from '../purge/urls.ts';
+import { SITE_TAG } from '../purge/tags.ts';
+import { isPath, normalisePrefix } from '../purge/urls.ts';
 import { UsageError, urlArgument } from './command.ts';
 
 export interface Item {
@@ -17,7 +18,7 @@ export function tagItems(text: string, place: string): Item[] {
 /** A path is left for the sidecar to put on the site's host. */
 export function addressItem(kind: 'urls' | 'prefixes', text: string, place: string): Item {
   const value = kind === 'prefixes' ? text.trim().replace(/(?<=\/)\*$/, '') : text.trim();
-  const absolute = /^\/(?!\/)/.test(value) ? `http://host${value}` : value;
+  const absolute = isPath(value) ? `http://host${value}` : value;
   urlArgument(`${place}: ${text}`, absolute, kind === 'prefixes' ? normalisePrefix : undefined);
   return { kind, value, place };
 }
@@ -39,7 +40,7 @@ export function readEntry(text: string, place: string): Item[] {
 }
 
 export function readList(text: string, name: string): Item[] {
-  return text.split('\n').flatMap((padded, index) => {
+  const items = text.split('\n').flatMap((padded, index) => {
     const place = `${name} line ${index + 1}`;
     // A spreadsheet may name its separator first, quotes some cells, and pads each row with empty ones.
     const line = padded.replace(/(?:^|\s)#.*|^sep=.$/s, '').replace(/(?<![,;\s])[,;\s]+$|^[,;\s]+/g, '');
@@ -49,6 +50,11 @@ export function readList(text: string, name: string): Item[] {
     }
     return readEntry((quoted ?? line).trim(), place);
   });
+  const heading = items.find(({ place, value }) => place === items[0]?.place && value === SITE_TAG);
+  if (heading) {
+    refuse(heading.place, 'looks like a heading, but `site` is the tag of every page. Remove it, or pass --tag site');
+  }
+  return items;
 }
 
 function refuse(place: string, problem: string): never {

@@ -4,7 +4,7 @@ import { type Client, Refused } from './client.ts';
 
 const POLL_MS = 200;
 
-export interface Waited extends Pick<ProgressAnswer, 'targets' | 'warnings'> {
+export interface Waited extends Omit<ProgressAnswer, 'state'> {
   state: Exclude<ProgressAnswer['state'], 'waiting'> | 'blocked' | 'paused' | 'timeout';
   /** Why it is not confirmed, in plain words. */
   problems: string[];
@@ -23,8 +23,9 @@ export async function waitFor(
       if (error instanceof Refused || Date.now() >= deadline) throw error;
     });
     if (!progress) continue;
-    const { state, targets, warnings } = progress;
-    const result = { targets, warnings, problems: targets.flatMap(problemsOf) };
+    const { state, ...facts } = progress;
+    const { targets } = facts;
+    const result = { ...facts, problems: targets.flatMap(problemsOf) };
     if (state !== 'waiting') return { state, ...result };
     const stuck = targets.find(({ backlog, health }) => backlog > 0 && (health === 'blocked' || health === 'paused'));
     if (stuck) return { state: stuck.paused ? 'paused' : 'blocked', ...result };

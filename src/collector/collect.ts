@@ -26,7 +26,13 @@ export const eventSchema = z.discriminatedUnion('type', [
   optionEvent,
   dataEvent,
   z.object({ type: z.literal('site'), blog }),
-  z.object({ type: z.literal('purge'), tags: z.array(name).default([]), urls: z.array(z.string()).default([]), blog }),
+  z.object({
+    type: z.literal('purge'),
+    tags: z.array(name).default([]),
+    urls: z.array(z.string()).default([]),
+    global: z.boolean().optional().catch(undefined),
+    blog,
+  }),
 ]);
 
 export type ChangeEvent = z.output<typeof eventSchema>;
@@ -41,6 +47,7 @@ export function collect(event: ChangeEvent): Change {
     cause: event.blog ? inBlog(event.blog, cause) : cause,
     tags,
     ...('urls' in event && { urls: event.urls }),
+    ...('global' in event && event.global && { global: true }),
   };
 }
 

@@ -29,6 +29,7 @@ export function dashboardRoutes(app: App, services: Services, guards: Guards): v
       return page('sign-in.html');
     }
   });
+  app.get('/', (_request, reply) => reply.redirect('dashboard'));
   // Links in the pages are relative, so that they hold under a proxy's sub-path.
   app.get('/dashboard/', (request, reply) => reply.redirect(`../dashboard${request.url.replace(/^[^?]*/, '')}`));
 

@@ -7,11 +7,13 @@ import { MAX_BODY_BYTES } from './limits.ts';
 import { serveOpenApi } from './openapi.ts';
 import { handleError } from './refusal.ts';
 import { auditRoutes } from './routes/audit.ts';
+import { causeRoutes } from './routes/causes.ts';
 import { explainRoutes } from './routes/explain.ts';
 import { healthRoutes } from './routes/health.ts';
 import { metricsRoutes } from './routes/metrics.ts';
 import { pluginRoutes } from './routes/plugin.ts';
 import { purgeRoutes } from './routes/purge.ts';
+import { siteRoutes } from './routes/site.ts';
 import { statusRoutes } from './routes/status.ts';
 import { targetRoutes } from './routes/targets.ts';
 import type { App, Services } from './services.ts';
@@ -22,8 +24,10 @@ type Routes = (app: App, services: Services, guards: Guards) => void;
 
 const API: readonly Routes[] = [
   pluginRoutes,
+  siteRoutes,
   purgeRoutes,
   auditRoutes,
+  causeRoutes,
   statusRoutes,
   targetRoutes,
   explainRoutes,

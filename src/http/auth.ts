@@ -4,6 +4,7 @@ import { nodeHashes } from '../signer/node-hashes.ts';
 import { verify } from '../signer/signer.ts';
 import { parseJson, rawBody } from './json-body.ts';
 import { Refusal } from './refusal.ts';
+import { senderOf } from './sender.ts';
 import type { Services } from './services.ts';
 
 declare module 'fastify' {
@@ -21,14 +22,18 @@ export interface Guards {
   adminOrSigned: preValidationAsyncHookHandler;
 }
 
-export function createGuards({ config: { sites }, access }: Services): Guards {
+export function createGuards({ config: { sites }, access, contacts }: Services): Guards {
   const secrets = sites.flatMap((site) => site.secrets);
   const siteOfSecret = sites.flatMap((site) => site.secrets.map(() => site));
 
   function checkSignature(request: FastifyRequest): void {
     const content = { method: request.method, path: request.url.split('?', 1)[0] ?? '', body: rawBody(request) };
     const verification = verify(content, request.headers as Record<string, unknown>, secrets, { hashes: nodeHashes });
-    if (!verification.valid) throw new Refusal(401, verification.reason);
+    if (!verification.valid) {
+      const sender = verification.isWellFormed && senderOf(request);
+      if (sender) contacts.refused(sender, verification.reason);
+      throw new Refusal(401, verification.reason);
+    }
     request.signer = { site: siteOfSecret[verification.secretIndex] as SiteConfig, nonce: verification.nonce };
   }
 
@@ -56,6 +61,11 @@ export function createGuards({ config: { sites }, access }: Services): Guards {
       parseBody(request);
     },
   };
+}
+
+export function signerOf({ signer }: FastifyRequest): NonNullable<FastifyRequest['signer']> {
+  if (!signer) throw new Error('The route lacks its guard');
+  return signer;
 }
 
 function parseBody(request: FastifyRequest): void {

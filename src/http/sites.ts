@@ -3,14 +3,30 @@ import type { SiteConfig } from '../config/config.ts';
 import type { PageIndex } from '../page-index/page-index.ts';
 import { addressesOf, type Ownership } from '../purge/ownership.ts';
 import type { Purge } from '../purge/purge.ts';
-import { InvalidUrl, normalisePrefix, normaliseRequestedUrl, normaliseUrl, spellingsOf } from '../purge/urls.ts';
+import {
+  InvalidUrl,
+  isPath,
+  normalisePrefix,
+  normaliseRequestedUrl,
+  normaliseUrl,
+  spellingsOf,
+} from '../purge/urls.ts';
 import { badField } from './refusal.ts';
+import type { Services } from './services.ts';
 
 /** The name may be left out when there is only one site. */
 export function siteNamed(sites: readonly SiteConfig[], name: string | undefined): SiteConfig {
   const site = name === undefined && sites.length === 1 ? sites[0] : sites.find((candidate) => candidate.name === name);
   if (!site) throw badField('site', `must be one of: ${sites.map((candidate) => candidate.name).join(', ')}`);
   return site;
+}
+
+/** The site that is named, or else the one that owns the URL. */
+export function siteOfUrl({ config, ownership }: Services, name: string | undefined, input: string): SiteConfig {
+  if (name !== undefined || isPath(input)) return siteNamed(config.sites, name);
+  const owner = ownership.ownerOf(inField('url', () => normaliseUrl(input)));
+  if (!owner && config.sites.length > 1) throw badField('url', 'belongs to none of the sites');
+  return siteNamed(config.sites, owner);
 }
 
 /** Throws `InvalidUrl` with the reason. A path alone is taken as one on the site's host. */
@@ -46,7 +62,7 @@ export function inField(field: string, read: () => string): string {
 }
 
 function absolute({ url }: SiteConfig, input: string): string {
-  if (!/^\/(?!\/)/.test(input)) return input;
+  if (!isPath(input)) return input;
   if (!url) throw new InvalidUrl('is a path, and SITE_URL is not set');
   return new URL(url).origin + input;
 }

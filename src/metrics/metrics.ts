@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Registry } from 'prom-client';
 import type { SiteConfig } from '../config/config.ts';
-import type { Dispatcher } from '../dispatcher/dispatcher.ts';
+import type { HealthParts } from '../health/health.ts';
 import { countDispatch } from './dispatch.ts';
 import { watchState } from './state.ts';
 
@@ -33,11 +33,11 @@ export class Metrics {
     registers: [this.#registry],
   });
 
-  constructor(sites: readonly SiteConfig[], dispatcher: Dispatcher) {
-    for (const site of sites) this.countEvents(site, 0);
+  constructor(parts: HealthParts) {
+    for (const site of parts.config.sites) this.countEvents(site, 0);
     for (const status of WEBHOOK_REFUSALS) this.#refusals.inc({ route: '/api/v1/events', status }, 0);
-    countDispatch(this.#registry, dispatcher);
-    this.#readState = watchState(this.#registry, dispatcher);
+    countDispatch(this.#registry, parts.dispatcher);
+    this.#readState = watchState(this.#registry, parts);
     collectDefaultMetrics({ register: this.#registry });
     for (const name of MISNAMED_DEFAULTS) this.#registry.removeSingleMetric(name);
   }

@@ -1,9 +1,12 @@
 import { Gauge, type Registry } from 'prom-client';
-import type { Dispatcher } from '../dispatcher/dispatcher.ts';
 import { HEALTH, type LaneState } from '../dispatcher/operate/inspect.ts';
+import { type HealthParts, readEverySite } from '../health/health.ts';
+import { watchSites } from './sites.ts';
 
 /** Returns the function that reads the gauges anew. What cannot be read is left out: a backlog of 0 would be a lie. */
-export function watchState(registry: Registry, dispatcher: Dispatcher): () => Promise<void> {
+export function watchState(registry: Registry, parts: HealthParts): () => Promise<void> {
+  const { dispatcher } = parts;
+  const showSites = watchSites(registry);
   const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
     new Gauge({ name: `purge_sidecar_${name}`, help, labelNames, registers: [registry] });
   const ofLanes: Gauge[] = [];
@@ -40,13 +43,12 @@ export function watchState(registry: Registry, dispatcher: Dispatcher): () => Pr
   }
 
   return async () => {
-    const [states, readiness] = await Promise.allSettled([
-      Promise.all(dispatcher.lanes.map((lane) => dispatcher.inspect(lane))),
-      dispatcher.checkReady(),
-    ]);
-    redisUp.set(Number(states.status === 'fulfilled'));
+    const [health, readiness] = await Promise.allSettled([readEverySite(parts), dispatcher.checkReady()]);
+    redisUp.set(Number(health.status === 'fulfilled'));
     ready.set(Number(readiness.status === 'fulfilled'));
+    const sites = health.status === 'fulfilled' ? health.value : [];
     for (const stale of ofLanes) stale.reset();
-    if (states.status === 'fulfilled') states.value.forEach(show);
+    for (const { lanes } of sites) lanes.forEach(show);
+    showSites(sites);
   };
 }

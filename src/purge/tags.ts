@@ -29,6 +29,11 @@ export function withPrefix(prefix: string, tag: string): string {
   return prefix ? `${prefix}:${tag}` : tag;
 }
 
+/** People copy tags from response headers, where they have the site's prefix already. */
+export function withoutPrefix(prefix: string, tag: string): string {
+  return prefix && tag.toLowerCase().startsWith(`${prefix}:`) ? tag.slice(prefix.length + 1) : tag;
+}
+
 /** The tag as one blog of a network sends it. */
 export function inBlog(blogId: number, tag: string): string {
   return `b${blogId}:${tag}`;

@@ -81,3 +81,30 @@ export function spellingsOf(url: string): string[] {
   const withTypedQuery = lower(url.slice(0, url.length - query.length)) + upper(query);
   return [...new Set([url, upper(url), lower(url), withTypedQuery])];
 }
+
+const ANY_HOST = 'http://host';
+
+export const isPath = (text: string): boolean => /^\/(?!\/)/.test(text);
+
+export function normaliseUrlOrPath(input: string): string {
+  return isPath(input) ? normaliseUrl(ANY_HOST + input).slice(ANY_HOST.length) : normaliseUrl(input);
+}
+
+/** The path of a URL, or a path, without the differences that people take no notice of: case and the final slash. */
+export function pathOfPage(address: string): string {
+  const { path } = splitUrl(isPath(address) ? ANY_HOST + address : address);
+  return path.toLowerCase().replace(/\/$/, '');
+}
+
+/** Whether someone who searches for `wanted`, which may be a path, means this URL. */
+export function isSamePage(wanted: string, url: string): boolean {
+  const [asked, found] = [splitUrl(isPath(wanted) ? ANY_HOST + wanted : wanted), splitUrl(url)];
+  const isOnHost = isPath(wanted) || asked.host === found.host;
+  return isOnHost && pathOfPage(wanted) === pathOfPage(url) && asked.query.toLowerCase() === found.query.toLowerCase();
+}
+
+/** The same for a prefix that covers it. */
+export function isUnderPrefix(wanted: string, prefix: string): boolean {
+  const { scheme, host } = splitUrl(prefix);
+  return coveringPrefixes(isPath(wanted) ? `${scheme}://${host}${wanted}` : wanted).includes(prefix);
+}

@@ -84,3 +84,12 @@ export class Store {
     });
   }
 }
+
+/** For a write that nothing depends on. An outage is reported by the housekeeping. */
+export async function ifAvailable(write: Promise<unknown>): Promise<void> {
+  try {
+    await write;
+  } catch (error) {
+    if (!(error instanceof StoreUnavailable)) throw error;
+  }
+}

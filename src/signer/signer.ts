@@ -32,7 +32,8 @@ export interface SigningOptions {
 }
 
 /** `secretIndex` says which of the secrets signed it. The caller still has to refuse a nonce that it has seen. */
-export type Verification = { valid: true; secretIndex: number; nonce: string } | { valid: false; reason: string };
+export type Verification =
+  { valid: true; secretIndex: number; nonce: string } | { valid: false; reason: string; isWellFormed?: boolean };
 
 function canonical({ method, path, body }: SignedContent, timestamp: string, nonce: string, hashes: Hashes): string {
   return `${method.toUpperCase()}\n${path}\n${timestamp}\n${nonce}\n${hashes.sha256(body)}`;
@@ -61,13 +62,13 @@ export function verify(
 
   const message = canonical(content, timestamp, nonce, hashes);
   const secretIndex = secrets.findIndex((secret) => equalInConstantTime(hashes.hmacSha256(secret, message), signature));
-  if (secretIndex < 0) return refuse('X-Signature does not match; check the secret');
+  if (secretIndex < 0)
+    return { valid: false, reason: 'X-Signature does not match; check the secret', isWellFormed: true };
 
   const skew = Math.abs(Math.floor(nowMs / 1000) - Number(timestamp));
   if (skew > CLOCK_TOLERANCE_SECONDS) {
-    return refuse(
-      `X-Timestamp is ${skew} s from the receiver's clock, and at most ${CLOCK_TOLERANCE_SECONDS} s is allowed`,
-    );
+    const reason = `X-Timestamp is ${skew} s from the receiver's clock, and at most ${CLOCK_TOLERANCE_SECONDS} s is allowed`;
+    return { valid: false, reason, isWellFormed: true };
   }
   return { valid: true, secretIndex, nonce };
 }

@@ -56,8 +56,10 @@ export const nginx = defineTarget({
 function judge(answer: Answer, { items }: Batch): AnswerMeaning {
   const { status, body } = answer;
   // The fork answers 202 to a purge that it has queued, and 412 for a page that it does not hold.
-  if ((status === 200 && PURGED.test(body)) || status === 202) return DONE;
-  if ((status === 404 && OWN_404.test(body)) || status === 412) return { result: 'done', hint: 'Not cached' };
+  if (status === 202) return DONE;
+  if (status === 200 && PURGED.test(body)) return { result: 'done', objects: 1 };
+  if ((status === 404 && OWN_404.test(body)) || status === 412)
+    return { result: 'done', objects: 0, hint: 'Not cached' };
   if (status === 400) return /HTTPS port|SSL/.test(body) ? blocked('This port of nginx needs TLS') : REJECTED;
   if (status === 405 && items.every((url) => /\.\w+$/.test(splitForRequest(url).path))) {
     return { result: 'rejected', hint: 'No purge rule covers this file; nginx may be serving it from disk, uncached' };

@@ -49,8 +49,8 @@ export type Outcome = {
   status?: number;
   /** The edge's answer or the fault in plain words: short, and free of secrets. */
   message: string;
-} & (
-  | { result: 'done'; purgeId?: string; warning?: string; journal?: JournalEntry }
+} /** `objects` is how many cached objects it removed, if the edge says. */ & (
+  | { result: 'done'; objects?: number; purgeId?: string; warning?: string; journal?: JournalEntry }
   /** A passing fault: try again with backoff. */
   | { result: 'retry' }
   /** Over the edge's quota: wait as told, or with backoff if it did not say. */

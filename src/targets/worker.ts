@@ -14,7 +14,7 @@ const PURGE_PATH = '/api/v1/purge';
 /** As in edge-worker/wrangler.json: how long another data centre may serve a purged page. */
 const PURGE_LAG_MS = 1000;
 
-/** From docs/purge-and-tags.md and docs/threat-model.md in cwalinapj/AI_WP_Dynamic_Cache_Plugin. Quotas are per zone. */
+/** The usual limits of the signed purge API. Quotas are per zone. */
 export const WORKER_LIMITS = {
   batch_size: 30,
   gap_ms: 100,

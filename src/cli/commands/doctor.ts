@@ -1,5 +1,7 @@
 import type { Config } from '../../config/config.ts';
 import { ConfigError } from '../../config/error.ts';
+import type { StatusAnswer } from '../../http/schemas/status.ts';
+import { request } from '../../pages/request.ts';
 import { Ownership } from '../../purge/ownership.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
 import { EXIT, type ExitCode, numberArgument, parse, UsageError, urlArgument } from '../command.ts';
@@ -7,14 +9,14 @@ import { clockOf } from '../doctor/clock.ts';
 import { type Finding, fail, ok, warn } from '../doctor/finding.ts';
 import { checkPage } from '../doctor/page.ts';
 import { checkRedis } from '../doctor/redis.ts';
+import { checkReports } from '../doctor/reports.ts';
 import { checkSite } from '../doctor/site.ts';
 import { printJson, printLines } from '../output.ts';
-import { request } from '../request.ts';
 import { existingConfig } from '../settings.ts';
 
 export const help = `Usage: purge-sidecar doctor [URL] [options]
 
-Checks the settings, Redis, the clocks and the credentials, and says how to mend each failure. Run it with the
+Checks the settings, Redis, the clocks, the credentials and WordPress's reports, and says how to mend each failure. Run it with the
 sidecar's own settings. Each edge is sent one purge of something that no page has.
 
 With a post's public URL, it also purges that page and shows hit, purge, miss. It checks that a logged-in cookie
@@ -71,9 +73,10 @@ async function* examine({ sidecar, url, origin, everything, timeoutMs }: Request
   const session = { client: new Client(sidecar), timeoutMs };
   let check = 'sidecar';
   try {
-    await session.client.call('/api/v1/status');
+    const status = await session.client.call<StatusAnswer>('/api/v1/status');
     yield ok(check, `It answers at ${session.client.url}, and accepts the admin token`);
     yield* clockOf("The sidecar's", await request(`${session.client.url}/healthz`));
+    yield* checkReports(status);
     for (const site of config.sites) yield* checkSite(session, site);
     if (!url) return;
 

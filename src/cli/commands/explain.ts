@@ -1,19 +1,20 @@
 import type { ExplainAnswer } from '../../http/schemas/explain.ts';
+import { isPath } from '../../purge/urls.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
-import { EXIT, type ExitCode, parse, UsageError, urlArgument } from '../command.ts';
+import { EXIT, type ExitCode, originArgument, parse, UsageError, urlArgument } from '../command.ts';
 import { readInput } from '../input.ts';
-import { printJson, printLines } from '../output.ts';
-import { fetchPage, tagsIn } from '../page.ts';
+import { printJson, printLines, table } from '../output.ts';
 
-export const help = `Usage: purge-sidecar explain EVENT|URL [options]
+export const help = `Usage: purge-sidecar explain URL|EVENT [options]
 
-Shows what an event would purge, or which tags a page carries. It purges nothing.
+For a page: whether the cache has it and since when, how long it may stay, its last purge and the cause, and what it
+depends on. For an event: what it would purge. It purges nothing.
 
+  purge-sidecar explain https://example.com/hello-world/
   purge-sidecar explain post:12
   purge-sidecar explain '{"type":"option","key":"blogname"}'      (- reads JSON from standard input)
-  purge-sidecar explain https://example.com/hello-world/
 
-  --origin URL     WordPress's own address, to ask for the page there: caches hide the tags
+  --origin URL     WordPress's own address, in place of ORIGIN_URL. Some caches hide a page's tags
   --site NAME      Which site, if there are several
 ${CLIENT_HELP}`;
 
@@ -26,32 +27,35 @@ export async function run(args: string[]): Promise<ExitCode> {
     1,
   );
   const subject = (positionals[0] === '-' ? await readInput('-') : (positionals[0] ?? '')).trim();
-  const origin = values.origin && urlArgument('--origin', values.origin);
-  const question = /^https?:/i.test(subject) ? { url: urlArgument(subject, subject) } : { event: readEvent(subject) };
-  let answer = await new Client(values.sidecar).call<ExplainAnswer>('/api/v1/explain', {
+  const question =
+    isPath(subject) || /^https?:/i.test(subject)
+      ? {
+          url: isPath(subject) ? subject : urlArgument(subject, subject),
+          fetch: true,
+          origin: originArgument(values.origin),
+        }
+      : { event: readEvent(subject) };
+  const answer = await new Client(values.sidecar).call<ExplainAnswer>('/api/v1/explain', {
     site: values.site,
     ...question,
   });
-
-  if (question.url && (origin || !answer.known)) {
-    const { status, headers } = await fetchPage(question.url, origin);
-    const tags = tagsIn(headers);
-    if (tags.length === 0) {
-      const advice = origin
-        ? 'Is the plugin active, and the page public?'
-        : "Caches hide them: pass WordPress's own address as --origin.";
-      throw new Error(`The page answered ${status} with no tags. ${advice}`);
-    }
-    answer = { ...answer, tags };
-  } else if (!answer.known) {
+  if (!answer.page && !answer.known) {
     console.error('This version does not know that type of event, so it would purge the whole site.');
   }
 
-  const lines = question.url ? answer.tags : [...answer.tags, ...answer.urls];
+  const lines = answer.page ? describePage(answer.page) : [...answer.tags, ...answer.urls];
   if (values.json) printJson(answer);
   else if (lines.length > 0) printLines(lines);
   else console.error('It would purge nothing.');
-  return EXIT.ok;
+  return answer.page && answer.tags.length === 0 ? EXIT.failed : EXIT.ok;
+}
+
+function describePage({ answers, meanings }: NonNullable<ExplainAnswer['page']>): string[] {
+  const tags = table(Object.entries(meanings));
+  return [
+    ...answers.flatMap(({ question, answer }) => [question, `    ${answer}`]),
+    ...(tags.length > 0 ? ['Its tags, and which pages have each', ...tags.map((line) => `    ${line}`)] : []),
+  ];
 }
 
 function readEvent(text: string): unknown {

@@ -1,8 +1,8 @@
-import type { AuditEntry } from '../../audit/entry.ts';
 import type { AuditAnswer } from '../../http/schemas/audit.ts';
+import { counted, duration } from '../../words.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
 import { EXIT, type ExitCode, numberArgument, parse } from '../command.ts';
-import { counted, duration, print, printJson, printLines } from '../output.ts';
+import { print, printJson, printLines } from '../output.ts';
 
 export const help = `Usage: purge-sidecar log [options]
 
@@ -10,14 +10,17 @@ Shows the audit log, newest first, after the batches that are not confirmed yet.
 
   --post ID        What this post's changes caused
   --tag TAG        Purges of this tag
-  --url URL        Purges of this URL, or of a prefix that covers it
-  --search TEXT    Text anywhere in the items, the causes or the answer
+  --url URL        Purges of this URL or path, and what edits to its post caused
+  --search TEXT    A title, a person, a plugin, a URL, or any other text in an entry
   --outcome NAME   Such as done, rejected, retrying or blocked
   --site NAME      Only this site
   --target NAME    Only targets of this name
   --limit N        How many entries (20)
 ${CLIENT_HELP}`;
 
+type Entry = AuditAnswer['purges'][number];
+
+const CHANGES_SHOWN = 5;
 const PAGE_SIZE = 1000;
 const text = { type: 'string' } as const;
 const FILTERS = { post: text, tag: text, url: text, search: text, outcome: text, site: text, target: text };
@@ -28,7 +31,7 @@ export async function run(args: string[]): Promise<ExitCode> {
   const wanted = numberArgument('--limit', limit, 1_000_000);
   const client = new Client(sidecar);
 
-  const purges: AuditEntry[] = [];
+  const purges: Entry[] = [];
   let next: string | null = null;
   do {
     const fields = { ...filters, q: search, before: next, limit: Math.min(PAGE_SIZE, wanted - purges.length) };
@@ -46,15 +49,17 @@ export async function run(args: string[]): Promise<ExitCode> {
   return EXIT.ok;
 }
 
-function describe(entry: AuditEntry): string[] {
-  const { at, site, target, outcome, latency_ms, attempts, purge_id } = entry;
+function describe(entry: Entry): string[] {
+  const { at, site, target, outcome, latency_ms, attempts, objects, purge_id, changes } = entry;
   const heading = [
     at,
     target ? `${site}/${target}` : site,
     latency_ms === null ? outcome : `${outcome} in ${duration(latency_ms)}`,
     attempts > 1 && counted(attempts, 'attempt'),
+    objects !== null && counted(objects, 'object'),
     purge_id,
   ];
+  const more = changes.length - CHANGES_SHOWN;
   const details = {
     purge: [
       ...(entry.global ? ['everything'] : []),
@@ -68,6 +73,8 @@ function describe(entry: AuditEntry): string[] {
   };
   return [
     heading.filter(Boolean).join('  '),
-    ...Object.entries(details).flatMap(([name, value]) => (value ? `    ${name.padEnd(8)}${value}` : [])),
+    ...changes.slice(0, CHANGES_SHOWN).map(({ text }) => `    ${text}`),
+    ...(more > 0 ? [`    and ${counted(more, 'more change')}`] : []),
+    ...Object.entries(details).flatMap(([name, value]) => (value ? `      ${name.padEnd(8)}${value}` : [])),
   ];
 }

@@ -1,15 +1,16 @@
 import type { PurgeAnswer } from '../../http/schemas/purge.ts';
 import type { TargetStatus } from '../../http/schemas/status.ts';
+import { counted } from '../../words.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client, Refused } from '../client.ts';
 import { EXIT, type ExitCode, numberArgument, parse, UsageError } from '../command.ts';
 import { inputName, readInput } from '../input.ts';
-import { counted, printJson, printLines, printProgress } from '../output.ts';
+import { printJson, printLines, printProgress } from '../output.ts';
 import { addressItem, type Item, inRequests, readEntry, readList, tagItems } from '../purge-list.ts';
 import { type Waited, waitFor } from '../wait.ts';
 
 export const help = `Usage: purge-sidecar purge [ITEM...] [options]
 
-An item, or a line of a list, is a URL, a path, a prefix that ends in /*, or tags.
+An item, or a line of a list, is a URL, a path, a prefix that ends in /*, a post's number, a slug, or tags.
 
   --tag TAG        Purge a tag, such as post:12. These four can be repeated
   --url URL        Purge one URL
@@ -55,7 +56,12 @@ export async function run(args: string[]): Promise<ExitCode> {
   const waited = values.wait ? await waitForAll(client, tickets, Date.now() + timeoutMs) : undefined;
   if (values.json) printJson({ site, accepted, dry_run, notes, tickets, ...waited });
   if (!waited) return EXIT.ok;
-  say([...waited.warnings.map((warning) => `Warning: ${warning}`), ...waited.problems, closingLine(waited)]);
+  say([
+    ...waited.warnings.map((warning) => `Warning: ${warning}`),
+    ...waited.problems,
+    ...waited.not_cached,
+    closingLine(waited),
+  ]);
   return waited.state === 'confirmed' ? EXIT.ok : EXIT.failed;
 }
 
@@ -67,7 +73,7 @@ async function submit(client: Client, items: Item[], site: string | undefined, g
     const ofKind = (kind: string): Item[] => part.filter((item) => item.kind === kind);
     const lists = ['tags', 'urls', 'prefixes'].map((kind) => [kind, ofKind(kind).map(({ value }) => value)]);
     try {
-      const body = { site, ...Object.fromEntries(lists), global: global && index === 0 };
+      const body = { site, ...Object.fromEntries(lists), global: global && index === 0, guess: true };
       const { ticket, accepted, notes, ...answer } = await client.call<PurgeAnswer>('/api/v1/purge', body);
       total = {
         ...answer,
@@ -109,7 +115,8 @@ async function waitForAll(client: Client, tickets: string[], deadline: number): 
   return { ...(last as Waited), warnings: [...warnings] };
 }
 
-function closingLine({ state, targets }: Waited): string {
+function closingLine({ state, targets, nothing_cached }: Waited): string {
+  if (state === 'confirmed' && nothing_cached) return 'Nothing was removed: the cache had no page for this.';
   if (state === 'confirmed') return `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`;
   if (state === 'rejected' || state === 'dry_run') return 'Not confirmed.';
   return 'Not confirmed. The purge is kept, and is sent as soon as it can be.';

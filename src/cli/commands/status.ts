@@ -1,11 +1,13 @@
 import type { StatusAnswer, TargetStatus } from '../../http/schemas/status.ts';
+import { counted, duration } from '../../words.ts';
 import { CLIENT_HELP, CLIENT_OPTIONS, Client } from '../client.ts';
 import { EXIT, type ExitCode, parse } from '../command.ts';
-import { counted, duration, printJson, printLines, table } from '../output.ts';
+import { printJson, printLines, table } from '../output.ts';
 
 export const help = `Usage: purge-sidecar status [options]
 
-Shows each target's health, backlog and quota. Exits with 1 if one is blocked, is retrying or has rejected an item.
+Says what is wrong, if anything, when each site was last heard from, and how each cache stands.
+Exits with 1 if edits are not reaching visitors because of an error.
 
 ${CLIENT_HELP}`;
 
@@ -16,13 +18,10 @@ export async function run(args: string[]): Promise<ExitCode> {
   const status = await new Client(values.sidecar).call<StatusAnswer>('/api/v1/status');
   if (values.json) printJson(status);
   else printLines(describe(status));
-  const failing = status.targets.some(
-    ({ health, rejected }) => health === 'blocked' || health === 'retrying' || rejected.length > 0,
-  );
-  return failing ? EXIT.failed : EXIT.ok;
+  return status.problems.some(({ level }) => level === 'error') ? EXIT.failed : EXIT.ok;
 }
 
-function describe({ now, sites, targets }: StatusAnswer): string[] {
+function describe({ now, problems, sites, targets }: StatusAnswer): string[] {
   const since = (time: string): string => duration(Math.abs(Date.parse(now) - Date.parse(time)));
   const rows = targets.map((target) => [
     `${target.site}/${target.name}`,
@@ -41,14 +40,24 @@ function describe({ now, sites, targets }: StatusAnswer): string[] {
       ...(rejected.length > REJECTED_SHOWN ? [`and ${rejected.length - REJECTED_SHOWN} more; --json lists them`] : []),
     ].map((line) => `${site}/${name}: ${line}`),
   );
-  const warnings = sites.flatMap(({ name, page_index }) =>
-    page_index?.warning ? `${name}: ${page_index.warning}` : [],
-  );
+  const contacts = sites.map(({ name, last_heard_at, refused_since }) => [
+    name,
+    last_heard_at ? `${since(last_heard_at)} ago` : 'never',
+    refused_since > 0 ? `${counted(refused_since, 'report')} refused` : '-',
+  ]);
   return [
+    ...(problems.length > 0 ? problems.flatMap(describeProblem) : ['Purges are going out.']),
+    '',
+    ...table([['SITE', 'LAST HEARD', 'SINCE THEN'], ...contacts]),
+    '',
     ...table([['TARGET', 'HEALTH', 'BACKLOG', 'OLDEST', 'CONFIRMED', 'QUOTA'], ...rows]),
     ...details,
-    ...warnings,
   ];
+}
+
+function describeProblem({ level, headline, detail, advice }: StatusAnswer['problems'][number]): string[] {
+  const lines = [detail, advice].filter(Boolean).map((line) => `    ${line}`);
+  return [`${level === 'error' ? 'Error' : 'Warning'}: ${headline}.`, ...lines];
 }
 
 function tightestQuota({ quotas }: TargetStatus): string {

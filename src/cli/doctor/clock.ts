@@ -1,5 +1,5 @@
-import { duration } from '../output.ts';
-import type { Reply } from '../request.ts';
+import type { Reply } from '../../pages/request.ts';
+import { duration } from '../../words.ts';
 import { type Finding, fail, ok, warn } from './finding.ts';
 
 /** The signed purge API refuses a request that is 30 s ahead of its clock. */

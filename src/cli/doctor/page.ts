@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { SiteConfig } from '../../config/config.ts';
 import type { ExplainAnswer } from '../../http/schemas/explain.ts';
 import type { StatusAnswer } from '../../http/schemas/status.ts';
+import { isHit, postIn, tagsIn, wasRefetched } from '../../pages/cache-headers.ts';
+import type { Reply } from '../../pages/request.ts';
 import { addressesOf } from '../../purge/ownership.ts';
 import type { Purge } from '../../purge/purge.ts';
 import { splitUrl } from '../../purge/urls.ts';
-import { fetchPage, isHit, tagsIn, wasRefetched } from '../page.ts';
-import type { Reply } from '../request.ts';
+import { fetchPage } from '../page.ts';
 import { clockOf } from './clock.ts';
 import { type Finding, fail, ok, warn } from './finding.ts';
 import { knowsTags, purgeAndWait, type Session } from './purge.ts';
@@ -153,11 +154,11 @@ function whyNoHit({ status, headers }: Reply): Finding {
   );
 }
 
-/** A tag that few other pages carry. Most caches hide the tags, but not the short link, which names the post. */
+/** A tag that few other pages carry. */
 async function narrowTag({ client }: Session, { url, site }: Page, { headers }: Reply): Promise<string | undefined> {
   const indexed = await client.call<ExplainAnswer>('/api/v1/explain', { site: site.name, url });
   const tags = [...tagsIn(headers), ...indexed.tags];
-  const post = /\?(?:p|page_id)=(\d+)>; *rel="?shortlink/.exec(String(headers.link))?.[1];
+  const post = postIn(headers);
   if (tags.length === 0) return post && `post:${post}`;
   return tags.find((tag) => new RegExp(`(?:^|:)post:${post ?? '\\d+'}$`).test(tag));
 }

@@ -1,7 +1,8 @@
 // Who else gets a cached page: a logged-in user must not, and a browser must not keep it, since no purge reaches there.
 import type { IncomingHttpHeaders } from 'node:http';
-import { duration } from '../output.ts';
-import { fetchPage, isHit } from '../page.ts';
+import { isHit } from '../../pages/cache-headers.ts';
+import { duration } from '../../words.ts';
+import { fetchPage } from '../page.ts';
 import { type Finding, fail, ok, warn } from './finding.ts';
 
 /** Shaped like WordPress's own, which takes it for a visitor's because it is not valid. */

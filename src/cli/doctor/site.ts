@@ -1,8 +1,9 @@
 // A site's credentials, tried for real: WordPress's on the sidecar, and the sidecar's on each edge.
 import type { SiteConfig } from '../../config/config.ts';
-import type { StatusAnswer, TargetStatus } from '../../http/schemas/status.ts';
+import type { TargetStatus } from '../../http/schemas/status.ts';
+import { PROBE_AGENT } from '../../http/sender.ts';
+import { request } from '../../pages/request.ts';
 import { sign } from '../../signer/signer.ts';
-import { request } from '../request.ts';
 import { clockOf } from './clock.ts';
 import { type Finding, fail, ok, warn } from './finding.ts';
 import { knowsTags, purgeAndWait, type Session } from './purge.ts';
@@ -13,7 +14,6 @@ const PROBE = 'purge-sidecar-doctor';
 
 export async function* checkSite(session: Session, site: SiteConfig): AsyncGenerator<Finding> {
   yield await checkWebhook(session, site);
-  yield* checkPageCache(session, site);
 
   for (const { name, signedUrl } of site.targets) {
     const reply = signedUrl && (await request(`${signedUrl}/api/v1/purge`).catch(() => undefined));
@@ -31,7 +31,7 @@ async function checkWebhook({ client }: Session, site: SiteConfig): Promise<Find
   const signature = sign({ method: 'POST', path: EVENTS_PATH, body: Buffer.from(body) }, site.secrets[0] ?? '');
   const reply = await request(client.url + EVENTS_PATH, {
     body,
-    headers: { 'content-type': 'application/json', ...signature },
+    headers: { 'content-type': 'application/json', 'user-agent': PROBE_AGENT, ...signature },
   });
   if (reply.status === 202) return ok('webhook', `The sidecar accepts the secret of site ${site.name}`);
   const message = `A webhook for site ${site.name} got ${reply.status}: ${reply.body.slice(0, 300)}`;
@@ -39,16 +39,6 @@ async function checkWebhook({ client }: Session, site: SiteConfig): Promise<Find
     'webhook',
     message,
     'The sidecar runs with other settings than these. Restart it, or run this with its settings.',
-  );
-}
-
-async function* checkPageCache({ client }: Session, site: SiteConfig): AsyncGenerator<Finding> {
-  const { sites } = await client.call<StatusAnswer>('/api/v1/status');
-  if (!sites.find(({ name }) => name === site.name)?.page_cache) return;
-  yield warn(
-    'page-cache',
-    `The WordPress of site ${site.name} has a page cache of its own (advanced-cache.php), which refills the edge with old pages after a purge`,
-    'Turn off page caching in the plugin that made wp-content/advanced-cache.php, or set WP_CACHE to false in wp-config.php. Then run purge --everything.',
   );
 }
 

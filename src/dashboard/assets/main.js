@@ -3,9 +3,13 @@ import { hasSession, messageOf, request } from './lib/api.js';
 import { toast } from './lib/dialogs.js';
 import { find } from './lib/dom.js';
 import { poll } from './lib/poll.js';
+import { loadCauses, showCauses } from './views/causes.js';
 import { loadActivity, showCharts } from './views/charts.js';
 import { handleSearch, loadLog, showLog } from './views/log.js';
+import { handlePageChecks } from './views/page.js';
 import { handlePurges, offerSites } from './views/purge.js';
+import { handleQuestions } from './views/questions.js';
+import { showSites } from './views/sites.js';
 import { showOutage, showSummary } from './views/summary.js';
 import { handleTargetActions, showTargets } from './views/targets.js';
 
@@ -19,6 +23,7 @@ function setLive(live) {
 
 /** The outage shows in the summary. */
 const refreshCharts = poll({ everyMs: 10_000, load: loadActivity, show: showCharts, fail: () => undefined });
+const refreshCauses = poll({ everyMs: 5000, load: loadCauses, show: showCauses, fail: () => undefined });
 
 const refreshState = poll({
   everyMs: 2000,
@@ -34,6 +39,7 @@ const refreshState = poll({
   },
   show({ status, log, notReady }) {
     showSummary(status, notReady);
+    showSites(status);
     showTargets(status);
     showLog(log, status);
     offerSites(status);
@@ -48,9 +54,12 @@ const refreshState = poll({
 function refresh() {
   refreshState();
   refreshCharts();
+  refreshCauses();
 }
 
+handleQuestions(refreshCauses);
 handleSearch(refreshState);
+handlePageChecks();
 handleTargetActions(refresh);
 handlePurges(refresh);
 find('#range', HTMLElement).addEventListener('change', refreshCharts);

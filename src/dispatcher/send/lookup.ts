@@ -49,6 +49,7 @@ export async function lookUp(deps: Dependencies, lane: Lane, batch: StoredBatch,
   }
   return {
     result: 'done',
+    objects: found.size === 0 && !gap ? 0 : undefined,
     message: `The page index has ${found.size} ${found.size === 1 ? 'URL' : 'URLs'} for these tags.`,
     warning:
       gap &&

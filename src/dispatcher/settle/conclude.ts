@@ -74,12 +74,20 @@ async function confirm(
   { store, pageIndex }: Dependencies,
   lane: Lane,
   attempt: Attempt,
-  { status, message, purgeId, warning, journal }: Extract<Outcome, { result: 'done' }>,
+  { status, message, objects, purgeId, warning, journal }: Extract<Outcome, { result: 'done' }>,
 ): Promise<Decision> {
   const { batch, tookMs } = attempt;
   // What a repeat absorbed would be purged only once.
   const { count, summary } = isRepeat(batch) ? { count: 0, summary: undefined } : await absorb(store, lane, batch);
-  const record = { ...describeBatch(lane, batch, summary), status, message, purgeId, warning, absorbed: count };
+  const record = {
+    ...describeBatch(lane, batch, summary),
+    status,
+    message,
+    objects,
+    purgeId,
+    warning,
+    absorbed: count,
+  };
   const finish = { action: 'finish', tookMs } as const;
   if (lane.rules.queues[batch.queue]?.lookup) {
     return { settlement: { ...finish, settleMs: 0 }, record: { ...record, outcome: 'looked_up' } };

@@ -1,12 +1,13 @@
 import type { FastifyRequest } from 'fastify';
 import { validatorCompiler } from 'fastify-type-provider-zod';
-import { EVENT_TYPES } from '../../collector/collect.ts';
 import type { SiteConfig } from '../../config/config.ts';
+import type { Receipt } from '../../dispatcher/accept/recorder.ts';
 import type { Submission } from '../../dispatcher/accept/site-work.ts';
 import type { Render } from '../../dispatcher/renders/renders.ts';
-import type { Change } from '../../purge/purge.ts';
+import type { SiteFacts } from '../../health/contact.ts';
+import { readHealth } from '../../health/health.ts';
 import { InvalidUrl } from '../../purge/urls.ts';
-import type { Guards } from '../auth.ts';
+import { type Guards, signerOf } from '../auth.ts';
 import { BULK_ABOVE } from '../limits.ts';
 import { readEvent } from '../read-event.ts';
 import { badField } from '../refusal.ts';
@@ -19,6 +20,7 @@ import {
   pluginAnswer,
   rendersBody,
 } from '../schemas/plugin.ts';
+import { senderOf } from '../sender.ts';
 import type { App, Services } from '../services.ts';
 import { addSpellings, ownRequestedUrl, ownUrl } from '../sites.ts';
 
@@ -29,33 +31,37 @@ const IGNORED_LISTED = 20;
 const NOTICE_INTERVAL_MS = 60_000;
 const response = { 202: pluginAnswer, ...refusals(400, 401, 409, 413, 503) };
 
-/** With another prefix every purge would miss, so the plugin must keep its work until that is mended. */
-function senderOf({ signer }: FastifyRequest, { prefix }: PluginRequest): { site: SiteConfig; nonce: string } {
-  if (!signer) throw new Error('The route lacks its guard');
-  const { tagPrefix } = signer.site;
-  if (prefix !== undefined && prefix !== tagPrefix) {
-    throw badField(
-      'prefix',
-      `is "${prefix}" in WordPress (PURGE_SIDECAR_TAG_PREFIX) but "${tagPrefix}" in the sidecar (TAG_PREFIX or tag_prefix); make them the same`,
-    );
-  }
-  return signer;
-}
-
 export function pluginRoutes(app: App, services: Services, guards: Guards): void {
-  const { dispatcher, pageIndex, ownership, audit, metrics } = services;
+  const { dispatcher, pageIndex, ownership, audit, metrics, contacts, history } = services;
   const lastNotice = new Map<SiteConfig, number>();
 
-  /** The gap is marked before the changes are recorded, so that no tag is looked up in an index that passes for whole. */
-  async function accept(submission: Submission, { renders_missed }: PluginRequest): Promise<void> {
-    const { site, nonce } = submission;
-    if (renders_missed && site.reportRenders) {
-      await dispatcher.submit({ site, nonce, changes: [] });
-      await pageIndex.markGap(site.name, 'missed some renders');
-      await dispatcher.submit({ ...submission, nonce: undefined });
-    } else {
-      await dispatcher.submit(submission);
+  /** With another prefix every purge would miss, so the plugin must keep its work until that is mended. */
+  function admit(
+    request: FastifyRequest,
+    { prefix }: PluginRequest,
+    facts?: SiteFacts,
+  ): { site: SiteConfig; nonce: string } {
+    const { site, nonce } = signerOf(request);
+    const sender = senderOf(request);
+    if (prefix !== undefined && prefix !== site.tagPrefix) {
+      const refusal = badField(
+        'prefix',
+        `is "${prefix}" in WordPress (PURGE_SIDECAR_TAG_PREFIX) but "${site.tagPrefix}" in the sidecar (TAG_PREFIX or tag_prefix); make them the same`,
+      );
+      if (sender) contacts.refused(sender, refusal.message, site.name);
+      throw refusal;
     }
+    if (sender) contacts.heard(sender, site.name, facts);
+    return { site, nonce };
+  }
+
+  /** The gap is marked before the changes are recorded, so that no tag is looked up in an index that passes for whole. */
+  async function accept(submission: Submission, { renders_missed }: PluginRequest): Promise<Receipt> {
+    const { site, nonce } = submission;
+    if (!renders_missed || !site.reportRenders) return dispatcher.submit(submission);
+    await dispatcher.submit({ site, nonce, changes: [] });
+    await pageIndex.markGap(site.name, 'missed some renders');
+    return dispatcher.submit({ ...submission, nonce: undefined });
   }
 
   function answer(site: SiteConfig, accepted: number, ignored: Ignored): PluginAnswer {
@@ -74,27 +80,31 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
     serializerCompiler: () => JSON.stringify,
     preValidation: guards.signed,
     async handler(request, reply) {
-      const { events, bulk, page_cache: hasPageCache } = request.body;
-      const { site, nonce } = senderOf(request, request.body);
+      const { events, bulk, page_cache: hasPageCache, site: said } = request.body;
+      const facts = said && { home: said.home, settingsUrl: said.settings_url, ignored: said.ignored };
+      const { site, nonce } = admit(request, request.body, facts);
+      const reported = events.map((event, index) => readEvent(site, event, ['events', index]));
       const ignored: Ignored = [];
-      const changes = events.map((event, index): Change => {
-        const change = readEvent(site, event, ['events', index]);
-        if (!EVENT_TYPES.has(event.type)) {
-          const reason = `This version does not know the event type "${event.type}", so the whole site is purged. Upgrade the sidecar.`;
+      for (const [index, { event, change }] of reported.entries()) {
+        if (!event) {
+          const reason = `This version does not know the event type "${events[index]?.type}", so the whole site is purged. Upgrade the sidecar.`;
           ignored.push({ field: `events[${index}].type`, reason });
         }
-        if (!change.urls?.length) return change;
-        const urls = change.urls.flatMap((url) =>
+        if (!change.urls?.length) continue;
+        change.urls = change.urls.flatMap((url) =>
           usable(url, `events[${index}]`, ignored, () => ownUrl(ownership, site, url)),
         );
-        return { ...change, urls };
-      });
+        await addSpellings(pageIndex, site, change);
+      }
 
-      for (const change of changes) if (change.urls?.length) await addSpellings(pageIndex, site, change);
-      await accept({ site, changes, nonce, hasPageCache, bulk: bulk || events.length > BULK_ABOVE }, request.body);
+      const changes = reported.map(({ change }) => change);
+      const submission = { site, changes, nonce, hasPageCache, bulk: bulk || events.length > BULK_ABOVE };
+      const { acceptedAt } = await accept(submission, request.body);
+      history.note(site.name, acceptedAt, reported);
       metrics.countEvents(site, events.length);
+      const problems = facts && (await readHealth(services, site)).problems;
       reply.code(202);
-      return answer(site, events.length, ignored);
+      return { ...answer(site, events.length, ignored), problems };
     },
   });
 
@@ -103,7 +113,7 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
     preValidation: guards.signed,
     async handler(request, reply) {
       const arrived = performance.now();
-      const { site, nonce } = senderOf(request, request.body);
+      const { site, nonce } = admit(request, request.body);
       const ignored: Ignored = [];
       const renders = request.body.renders.flatMap(({ url, tags, duration_ms, age_ms = 0 }, index): Render[] =>
         usable(url, `renders[${index}].url`, ignored, () => ownRequestedUrl(ownership, site, url)).map((own) => ({

@@ -1,6 +1,8 @@
 import type { SiteConfig } from '../../config/config.ts';
-import { toTag, withPrefix } from '../../purge/tags.ts';
+import { toTag, withoutPrefix, withPrefix } from '../../purge/tags.ts';
+import { normaliseUrl } from '../../purge/urls.ts';
 import type { Guards } from '../auth.ts';
+import { addressIn, guessFrom } from '../guesses.ts';
 import { BULK_ABOVE } from '../limits.ts';
 import { badField } from '../refusal.ts';
 import { ADMIN, refusals, SIGNED } from '../schemas/common.ts';
@@ -9,13 +11,12 @@ import type { App, Services } from '../services.ts';
 import { addSpellings, inField, ownPrefix, ownUrl, siteNamed } from '../sites.ts';
 import { writeTicket } from '../ticket.ts';
 
-/** People copy tags from response headers, where they have the prefix already. */
 function fullTag({ tagPrefix }: SiteConfig, name: string): string {
-  const prefix = withPrefix(tagPrefix, '');
-  return prefix + toTag(name.toLowerCase().startsWith(prefix) ? name.slice(prefix.length) : name);
+  return withPrefix(tagPrefix, toTag(withoutPrefix(tagPrefix, name)));
 }
 
-export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex }: Services, guards: Guards): void {
+export function purgeRoutes(app: App, services: Services, guards: Guards): void {
+  const { config, dispatcher, ownership, pageIndex, history } = services;
   app.post('/api/v1/purge', {
     schema: {
       summary: 'Purge tags, URLs, prefixes or everything',
@@ -39,6 +40,7 @@ export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex
         ),
         global,
       };
+      const guesses = body.guess ? await addGuesses(services, site, tags, change) : [];
       await addSpellings(pageIndex, site, change);
       const accepted = tags.length + urls.length + prefixes.length + Number(global);
       const receipt = await dispatcher.submit({
@@ -47,14 +49,36 @@ export function purgeRoutes(app: App, { config, dispatcher, ownership, pageIndex
         nonce: signer?.nonce,
         bulk: accepted > BULK_ABOVE,
       });
+      history.noteManualPurge(site.name, change);
       reply.code(202);
       return {
         site: site.name,
         ticket: writeTicket({ site: site.name, ...receipt }),
         accepted,
         dry_run: site.targets.some(({ target }) => target.dryRun),
-        notes: dispatcher.widenings(site, change),
+        notes: [...guesses, ...dispatcher.widenings(site, change)],
       };
     },
   });
+}
+
+/** Adds to the purge what was probably meant by it, and returns a note on each addition. `typed` are its tags as given. */
+async function addGuesses(
+  { ownership, history }: Services,
+  site: SiteConfig,
+  typed: readonly string[],
+  purge: { tags: string[]; urls: string[] },
+): Promise<string[]> {
+  const names: string[] = [];
+  for (const [index, tag] of typed.entries()) {
+    const address = addressIn(site, tag);
+    if (address) purge.urls.push(inField(`tags[${index}]`, () => ownUrl(ownership, site, address)));
+    else names.push(tag);
+  }
+  await history.save();
+  const guesses = await guessFrom(history.stories, site, names, purge.urls);
+  purge.tags.push(...guesses.tags.map((tag) => fullTag(site, tag)));
+  purge.urls.push(...guesses.urls.map(normaliseUrl).filter((url) => ownership.ownsUrl(site, url)));
+  const remark = names.length < typed.length ? ['An address was given as a tag, so it is purged as an address.'] : [];
+  return [...remark, ...guesses.notes];
 }

@@ -1,6 +1,8 @@
 // What the plugin sends and is answered. Unknown fields pass, so that a newer plugin works with this sidecar.
 import { z } from 'zod';
 import { eventSchema } from '../../collector/collect.ts';
+import { problemSchema } from '../../health/problems.ts';
+import { lenient, webAddress } from '../../history/about.ts';
 import { MAX_EVENTS, MAX_RENDERS, MAX_TAGS_PER_RENDER } from '../limits.ts';
 import { listOf } from './common.ts';
 
@@ -16,6 +18,15 @@ const eventsOf = <Event extends z.ZodType>(event: Event) =>
     events: listOf(event, MAX_EVENTS),
     bulk: z.boolean().optional().describe("Import-like work, which an editor's purges overtake"),
     page_cache: z.boolean().optional().describe('Whether WordPress has a page cache of its own'),
+    site: lenient(
+      z.object({
+        home: webAddress.describe('Its public address'),
+        settings_url: lenient(webAddress).describe("The plugin's page"),
+        ignored: lenient(
+          z.array(z.object({ name: z.string().max(200), key: z.string().max(200).optional() })).max(200),
+        ),
+      }),
+    ).describe('What WordPress says of itself. The answer then has `problems`'),
   });
 
 /** Any event with a type is taken; those of a known type are then checked one by one. */
@@ -43,6 +54,7 @@ export const pluginAnswer = z.object({
   accepted: z.int(),
   ignored: z.array(z.object({ field: z.string(), reason: z.string() })).describe('What could not be taken as given'),
   report_renders: z.boolean().describe('Whether the plugin should report renders'),
+  problems: z.array(problemSchema).optional(),
 });
 
 export type PluginAnswer = z.output<typeof pluginAnswer>;

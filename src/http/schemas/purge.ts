@@ -19,6 +19,7 @@ export const purgeBody = z
     urls: listOf(z.string(), MAX_PURGE_ITEMS).optional(),
     prefixes: listOf(z.string(), MAX_PURGE_ITEMS).optional(),
     global: z.boolean().optional(),
+    guess: z.boolean().optional().describe('A person typed these, so also purge what they probably meant'),
   })
   .refine(
     ({ tags, urls, prefixes, global }) => tags?.length || urls?.length || prefixes?.length || global,
@@ -30,7 +31,7 @@ export const purgeAnswer = z.object({
   ticket: z.string().describe('For GET /api/v1/progress'),
   accepted: z.int(),
   dry_run: z.boolean(),
-  notes: z.array(z.string()).describe('Where a target is sent something broader than was asked'),
+  notes: z.array(z.string()).describe('Where more is purged than was asked'),
 });
 
 export const rejectedItem = z.object({

@@ -4,7 +4,7 @@ import { parseHttpDate, retryAfterMs } from './retry-after.ts';
 
 /** What an answer means. The client adds the status, and quotes the edge after `hint`. */
 export type AnswerMeaning = { hint?: string } & (
-  | { result: 'done'; purgeId?: string; warning?: string; journal?: JournalEntry }
+  | { result: 'done'; objects?: number; purgeId?: string; warning?: string; journal?: JournalEntry }
   | { result: 'throttled'; waitMs?: number }
   | { result: 'retry' | 'blocked' | 'rejected' }
 );
@@ -46,8 +46,16 @@ export function worstOf(outcomes: readonly Outcome[]): Outcome {
   const rank = (outcome: Outcome): number =>
     WORST_FIRST.indexOf(outcome.result) + (outcome.result === 'done' && !outcome.warning ? 1 : 0);
   const worst = outcomes.reduce((soFar, outcome) => (rank(outcome) < rank(soFar) ? outcome : soFar));
-  if (worst.result !== 'done' || !worst.journal) return worst;
-  // Only the lowest position shows that a journal began again at one node, or between two requests.
-  const positions = outcomes.flatMap((outcome) => (outcome.result === 'done' && outcome.journal?.position) || []);
-  return { ...worst, journal: { ...worst.journal, position: Math.min(worst.journal.position, ...positions) } };
+  if (worst.result !== 'done') return worst;
+
+  const all = outcomes.filter((outcome) => outcome.result === 'done');
+  const combined = { ...worst };
+  if (all.some(({ objects }) => objects === undefined)) delete combined.objects;
+  else combined.objects = all.reduce((sum, { objects = 0 }) => sum + objects, 0);
+  if (worst.journal) {
+    // Only the lowest position shows that a journal began again at one node, or between two requests.
+    const positions = all.flatMap(({ journal }) => journal?.position ?? []);
+    combined.journal = { ...worst.journal, position: Math.min(...positions) };
+  }
+  return combined;
 }

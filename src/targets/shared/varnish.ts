@@ -71,7 +71,11 @@ export function varnishTarget(
 
 function judge(answer: Answer, { kind }: Batch): AnswerMeaning {
   const noRule = blocked(`The VCL has no rule for this purge (${kind}), so it was not done; see deploy/varnish`);
-  if (answer.status === 200) return CONFIRMATIONS[kind].test(answer.reason) ? DONE : noRule;
+  if (answer.status === 200) {
+    if (!CONFIRMATIONS[kind].test(answer.reason)) return noRule;
+    const objects = /(\d+) objects?/i.exec(answer.reason)?.[1];
+    return objects ? { result: 'done', objects: Number(objects) } : DONE;
+  }
   if (answer.status === 400) {
     // An origin may answer 400 to a method that it does not know. Varnish's own 400 has no headers.
     const fromVarnish = Object.keys(answer.headers).length === 0 || answer.reason.startsWith('Cannot ban');

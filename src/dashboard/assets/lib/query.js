@@ -8,7 +8,7 @@
 export function readQuery(typed) {
   const text = typed.trim();
   if (!text) return {};
-  const isUrl = /^https?:\/\/[^/\s]/i.test(text);
+  const isUrl = /^(?:https?:\/\/[^/\s]|\/(?!\/))/i.test(text);
   // The edit screen's address and the short link both name the post.
   const naming = isUrl ? /[?&](?:post|p|page_id)=([1-9]\d{0,14})(?:[&#]|$)/ : /^(?:post[:\s]*|#)?([1-9]\d{0,14})$/i;
   const post = naming.exec(text)?.[1];

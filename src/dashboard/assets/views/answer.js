@@ -22,9 +22,13 @@ export function answer(query, page, targets, status) {
     const name = laneName(target.site, target.name, status);
     return note(finding.look, h('strong', {}, `${name}: ${finding.verdict}`), ` ${finding.detail}`);
   });
+  // An edit that never arrived is not in the log, so an earlier one's purge must not pass for it.
+  const refused = status.problems.find(({ code }) => code === 'refused');
+  if (refused)
+    notes.unshift(note(HEALTH.blocked, h('strong', {}, 'Recent edits have not arrived.'), ` ${refused.headline}.`));
   if (page.purges.length > 0) return notes;
   const advice = query.url
-    ? "Most edits are purged by tag, not by URL: search for the post's ID, or paste the address of its edit screen."
+    ? 'No edit to a post at this address is known. The page may have been purged by another change, so check it in the cache.'
     : "Drafts and other changes that no visitor can see purge nothing. Otherwise, look at the outbox on the plugin's settings page in WordPress.";
   return [...notes, note(NOTHING, h('strong', {}, 'No purge in the log names this.'), ` ${advice}`)];
 }
@@ -71,12 +75,13 @@ function whyHeld({ site, after, health, failure }, { targets }) {
 }
 
 /** @type {(entry: Entry, now: string) => Finding} */
-function settled({ outcome, at, latency_ms, message, warning }, now) {
+function settled({ outcome, at, latency_ms, message, warning, objects }, now) {
   const look = warning ? OUTCOMES.notice : OUTCOMES[outcome];
   if (outcome === 'dry_run') {
     return { look, verdict: 'no, this is a dry run.', detail: `It was logged ${ago(at, now)} and not sent.` };
   }
   if (outcome === 'looked_up') return { look, verdict: `looked up ${ago(at, now)}.`, detail: warning ?? message };
-  const detail = `That was ${duration(latency_ms ?? 0)} after the change. ${warning ?? ''}`;
+  const found = objects === 0 ? 'The cache had 0 objects for it. ' : '';
+  const detail = `That was ${duration(latency_ms ?? 0)} after the change. ${found}${warning ?? ''}`;
   return { look, verdict: `yes, confirmed ${ago(at, now)}.`, detail };
 }

@@ -2,23 +2,15 @@
 /** @import {Entry, Status} from '../lib/types.js' */
 import { h, icon } from '../lib/dom.js';
 import { ago, count, duration, moment, number } from '../lib/format.js';
-import { badge, causeName, itemsOf, laneName, OUTCOMES } from '../lib/wording.js';
+import { badge, itemsOf, laneName, OUTCOMES, tagList } from '../lib/wording.js';
 
 const SHOWN = 3;
 
-/** @param {string} item */
-const chip = (item) => h('code', { class: 'chip' }, item);
-
-/** @type {(entry: Entry, status: Status) => Element} */
-export function entryRow(entry, status) {
+/** @type {(entry: Entry, status: Status, meanings: Record<string, string>) => Element} */
+export function entryRow(entry, status, meanings) {
   const { outcome, at, latency_ms: latency } = entry;
-  // The tag of what was edited says more than the lists that came with it.
-  const isCause = (/** @type {string} */ item) => Number(entry.causes.includes(item));
-  const items = itemsOf(entry).sort((a, b) => isCause(b) - isCause(a));
-  const causes = entry.causes.map(causeName);
-  const moreCauses = causes.length > SHOWN ? ' and more' : '';
-  const routine = outcome === 'done' || outcome === 'dry_run';
-  const remark = entry.warning ?? (routine ? `From ${causes.slice(0, SHOWN).join(', ')}${moreCauses}` : entry.message);
+  const headline = outcome === 'notice' ? entry.message : (entry.changes[0]?.text ?? entry.message);
+  const remark = remarkOn(entry);
 
   return h(
     'details',
@@ -31,14 +23,8 @@ export function entryRow(entry, status) {
       h(
         'span',
         { class: 'what' },
-        items.length > 0 &&
-          h(
-            'span',
-            { class: 'chips' },
-            ...items.slice(0, SHOWN).map((item) => chip(item.replace(/^https?:\/\//, ''))),
-            items.length > SHOWN && h('span', { class: 'hint' }, `+${number(items.length - SHOWN)}`),
-          ),
-        h('span', { class: 'remark' }, remark),
+        h('span', { class: 'headline' }, headline),
+        remark && remark !== headline && h('span', { class: 'remark' }, remark),
       ),
       h('span', { class: 'lane' }, laneName(entry.site, entry.target, status)),
       h(
@@ -49,17 +35,42 @@ export function entryRow(entry, status) {
       ),
       icon('chevron'),
     ),
-    facts(entry, items, causes),
+    facts(entry, meanings),
   );
 }
 
-/** @type {(entry: Entry, items: string[], causes: string[]) => Element} */
-function facts(entry, items, causes) {
+/** @param {Entry} entry */
+function remarkOn(entry) {
+  const { outcome, warning, message, objects, changes, causes } = entry;
+  if (warning || (outcome !== 'done' && outcome !== 'dry_run')) return warning ?? message;
+  const items = itemsOf(entry).map((item) => item.replace(/^https?:\/\//, ''));
+  const remarks = [
+    changes.length > 1 && `and ${count(changes.length - 1, 'more change')}`,
+    // What a person asked for by hand is in their own words already.
+    causes.includes('manual') && items.slice(0, SHOWN).join(', ') + (items.length > SHOWN ? ' and more' : ''),
+    objects !== null && `${count(objects, 'object')} removed`,
+  ];
+  return remarks.filter(Boolean).join(' · ');
+}
+
+/** @param {Entry['changes'][number]} change */
+function changeLine({ text, link, source, file }) {
+  return h(
+    'p',
+    {},
+    link ? h('a', { href: link, rel: 'noreferrer' }, text) : text,
+    (source ?? file) && h('span', { class: 'hint' }, ` ${[source, file].filter(Boolean).join(', ')}`),
+  );
+}
+
+/** @type {(entry: Entry, meanings: Record<string, string>) => Element} */
+function facts(entry, meanings) {
+  const items = itemsOf(entry);
   /** @type {[string, import('../lib/dom.js').Child][]} */
   const rows = [
-    ['Items', items.length > 0 && h('span', { class: 'chips' }, ...items.map(chip))],
-    ['Caused by', causes.join(', ')],
-    ['Absorbed', entry.absorbed > 0 && count(entry.absorbed, 'narrower purge')],
+    ['Caused by', entry.changes.length > 0 && h('div', {}, ...entry.changes.map(changeLine))],
+    ['Purged', items.length > 0 && tagList(items, meanings)],
+    ['Also covered', entry.absorbed > 0 && count(entry.absorbed, 'narrower purge')],
     [entry.status ? "Edge's answer" : 'Message', entry.message],
     ['Warning', entry.warning],
     ['Attempts', entry.attempts > 0 && number(entry.attempts)],

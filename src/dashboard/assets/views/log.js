@@ -39,7 +39,7 @@ export function handleSearch(refresh) {
     clearTimeout(typing);
     const filled = [text, lanes, outcomes].filter(({ value }) => value.trim());
     const query = String(new URLSearchParams(filled.map(({ name, value }) => [name, value.trim()])));
-    history.replaceState(null, '', location.pathname + (query && `?${query}`));
+    history.replaceState(null, '', location.pathname + (query && `?${query}`) + location.hash);
     cursors = [];
     refresh();
   }
@@ -52,15 +52,14 @@ export function handleSearch(refresh) {
     search();
   });
   document.addEventListener('keydown', (event) => {
-    if (event.key !== '/' || document.querySelector('dialog[open], #search input:focus')) return;
+    if (event.key !== '/' || document.querySelector('dialog[open], input:focus:not([type=radio])')) return;
     event.preventDefault();
-    text.select();
-    text.focus();
-  });
-  // On a narrow screen the targets push the search out of sight.
-  find('#jump', HTMLElement).addEventListener('click', () => {
-    text.focus({ preventScroll: true });
-    form.scrollIntoView();
+    location.hash = '#log';
+    // Once its panel is shown.
+    setTimeout(() => {
+      text.select();
+      text.focus();
+    });
   });
   onButton(list, 'page', (before) => {
     cursors = before ? [...new Set([...cursors, before])] : cursors.slice(0, -1);
@@ -88,7 +87,7 @@ export function loadLog() {
 export function showLog(page, status) {
   const { q, lane, outcome } = asked();
   const choices = status.targets.map(({ site, name }) => option(`${site}/${name}`, laneName(site, name, status), lane));
-  render(lanes, option('', 'Any target'), ...choices);
+  render(lanes, option('', 'Any cache'), ...choices);
   lanes.hidden = choices.length < 2;
 
   if (page instanceof Refused) {
@@ -98,7 +97,13 @@ export function showLog(page, status) {
   // Only the newest entries, unfiltered by outcome, can tell how the last edit fared.
   const answers = q && !outcome && cursors.length === 0;
   const targets = status.targets.filter(({ site, name }) => !lane || lane === `${site}/${name}`);
-  render(answerBox, ...(answers ? answer(readQuery(q), page, targets, status) : []));
+  const query = readQuery(q ?? '');
+  const check = { type: 'button', class: 'small', name: 'check', value: query.url };
+  render(
+    answerBox,
+    ...(answers ? answer(query, page, targets, status) : []),
+    query.url && h('p', {}, h('button', check, 'Check this page in the cache')),
+  );
 
   const empty =
     q || lane || outcome
@@ -109,7 +114,7 @@ export function showLog(page, status) {
     h('button', { type: 'button', class: 'small', name: 'page', value, disabled: !enabled }, label);
   render(
     list,
-    ...page.purges.map((entry) => entryRow(entry, status)),
+    ...page.purges.map((entry) => entryRow(entry, status, page.meanings[entry.site] ?? {})),
     page.purges.length === 0 && !answers && h('p', { class: 'empty' }, empty),
     (page.next || cursors.length > 0) &&
       h(

@@ -3,12 +3,15 @@
 import { messageOf, Refused, request } from '../lib/api.js';
 import { confirmed } from '../lib/dialogs.js';
 import { find, h, render } from '../lib/dom.js';
-import { HEALTH, inWords, note, OUTCOMES } from '../lib/wording.js';
+import { inWords, note, OUTCOMES } from '../lib/wording.js';
 
 const FOLLOW_MS = 500;
 const KINDS = {
-  tags: { example: 'post:123 term:7', hint: 'Separate tags with spaces, commas or lines.' },
-  urls: { example: 'https://example.com/about/', hint: 'One URL a line.' },
+  tags: {
+    example: 'post:123 term:7',
+    hint: 'Separate tags with spaces, commas or lines. A post’s number or a page’s address works too.',
+  },
+  urls: { example: 'https://example.com/about/', hint: 'One address a line. A path such as /about/ works too.' },
   prefixes: { example: 'https://example.com/blog', hint: 'One a line. /blog covers /blog/news, but not /blogger.' },
   global: { example: '', hint: 'Every cached page and file of the site. You will be asked to confirm.' },
 };
@@ -33,13 +36,22 @@ export function offerSites(status) {
   opener.disabled = false;
 }
 
+function open() {
+  reset();
+  dialog.showModal();
+  field.focus();
+}
+
+/** @type {(site?: string, url?: string) => void} */
+export function offerPurge(site = '', url = '') {
+  find('[name=kind][value=urls]', HTMLInputElement).checked = true;
+  [sites.value, field.value] = [site, url];
+  open();
+}
+
 /** @param {() => void} refresh */
 export function handlePurges(refresh) {
-  opener.addEventListener('click', () => {
-    reset();
-    dialog.showModal();
-    field.focus();
-  });
+  opener.addEventListener('click', open);
   find('#close-purge', HTMLButtonElement).addEventListener('click', () => dialog.close());
   form.addEventListener('input', reset);
   form.addEventListener('submit', async (event) => {
@@ -80,7 +92,9 @@ async function send() {
     if (!(await confirmed(question, consequence, 'Purge everything'))) return undefined;
   }
   try {
-    return await request('POST', 'api/v1/purge', { body: { site: sites.value, [kind]: kind === 'global' || items } });
+    return await request('POST', 'api/v1/purge', {
+      body: { site: sites.value, [kind]: kind === 'global' || items, guess: true },
+    });
   } catch (error) {
     // The sidecar names a field such as urls[2]; a person knows it by what they typed.
     const name = (error instanceof Refused && error.field) || '';
@@ -94,9 +108,9 @@ async function send() {
 async function follow({ ticket, notes }) {
   following = ticket;
   /** @type {Progress} */
-  let progress = { state: 'waiting', targets: [], warnings: [] };
+  let progress = { state: 'waiting', targets: [], warnings: [], not_cached: [], nothing_cached: false };
   while (following === ticket && dialog.open) {
-    const details = [...notes, ...progress.warnings, ...progress.targets.flatMap(obstacles)];
+    const details = [...notes, ...progress.warnings, ...progress.not_cached, ...progress.targets.flatMap(obstacles)];
     const [look, headline] = describe(progress);
     render(progressBox, note(look, h('strong', {}, headline), ...details.map((detail) => h('p', {}, detail))));
     if (progress.state !== 'waiting') return;
@@ -106,7 +120,9 @@ async function follow({ ticket, notes }) {
 }
 
 /** @type {(progress: Progress) => [import('../lib/types.js').Look, string]} */
-function describe({ state, targets, warnings }) {
+function describe({ state, targets, warnings, nothing_cached }) {
+  if (state === 'confirmed' && nothing_cached)
+    return [OUTCOMES.notice, 'Nothing was removed: the cache had no page for this.'];
   if (state === 'confirmed' && warnings.length > 0) return [OUTCOMES.notice, 'Done, with a warning.'];
   if (state === 'confirmed') return [OUTCOMES.done, `Confirmed by ${targets.map(({ name }) => name).join(', ')}.`];
   if (state === 'dry_run') return [OUTCOMES.dry_run, 'Logged and not sent: this is a dry run.'];
@@ -116,9 +132,9 @@ function describe({ state, targets, warnings }) {
 
 /** @param {Progress['targets'][number]} target */
 function obstacles({ name, backlog, health, failure, rejected }) {
-  const held = backlog > 0 && (health === 'paused' || !failure ? HEALTH[health].meaning : inWords(failure.message));
+  const reason = failure && health !== 'paused' ? ` ${inWords(failure.message)}` : '';
   return [
-    ...(held ? [`${name} is ${health}. ${held}`] : []),
+    ...(backlog > 0 && health !== 'ok' && health !== 'rejected' ? [`${name} is ${health}.${reason}`] : []),
     ...rejected.slice(0, 3).map(({ value, message }) => `${name} refused ${value}: ${message}`),
   ];
 }

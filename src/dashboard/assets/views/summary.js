@@ -1,38 +1,16 @@
-// The one line that says how things stand.
-/** @import {Look, Status, Target} from '../lib/types.js' */
+// The one line that says how things stand, and any further problems under it.
+/** @import {Look, Status} from '../lib/types.js' */
 import { messageOf, Refused } from '../lib/api.js';
 import { find, h, icon, render } from '../lib/dom.js';
-import { count, sentence } from '../lib/format.js';
-import { HEALTH, laneName, OUTCOMES } from '../lib/wording.js';
+import { ago, sentence } from '../lib/format.js';
+import { HEALTH, lookOfProblem, note } from '../lib/wording.js';
 
 const summary = find('#summary', HTMLElement);
+const others = find('#problems', HTMLElement);
 const KEPT = 'WordPress keeps its changes and sends them later.';
-const LATE_AFTER_MS = 30_000;
+const OTHERS_SHOWN = 4;
 
-const { ok, ...unhealthy } = HEALTH;
-/** Worst first. */
-const TROUBLES = {
-  ...unhealthy,
-  late: {
-    ...HEALTH.throttled,
-    headline: 'Purges to % are running late',
-    meaning: 'Nothing is failing, but the backlog is long or the edge is slow.',
-  },
-  dryRun: {
-    ...OUTCOMES.dry_run,
-    headline: 'Dry run: purges are logged, not sent',
-    meaning: 'No edge is set for %. docs/edges.md shows how to set one.',
-  },
-};
-
-/** @type {(target: Target, status: Status) => keyof typeof TROUBLES | 'ok'} */
-function stateOf({ health, oldest_waiting_ms: waited, dry_run }, { window_ms }) {
-  if (health !== 'ok') return health;
-  if ((waited ?? 0) > window_ms + LATE_AFTER_MS) return 'late';
-  return dry_run ? 'dryRun' : 'ok';
-}
-
-/** @type {(look: Look, headline: string, detail: string) => void} */
+/** @type {(look: Pick<Look, 'tone' | 'icon'>, headline: string, detail: string) => void} */
 function show(look, headline, detail) {
   document.title = look.tone === 'good' ? 'Purge Sidecar' : `${headline} · Purge Sidecar`;
   render(
@@ -44,21 +22,36 @@ function show(look, headline, detail) {
 
 /** @type {(status: Status, notReady?: unknown) => void} */
 export function showSummary(status, notReady) {
-  const { targets } = status;
-  if (notReady) return show(HEALTH.blocked, 'New changes are refused', `${sentence(messageOf(notReady))} ${KEPT}`);
+  const [worst] = status.problems;
+  if (notReady) show(HEALTH.blocked, 'New changes are refused', `${sentence(messageOf(notReady))} ${KEPT}`);
+  else if (worst) show(lookOfProblem(worst), worst.headline, `${worst.detail} ${worst.advice}`);
+  else show(HEALTH.ok, 'Purges are going out', allIsWell(status));
 
-  for (const [state, look] of Object.entries(TROUBLES)) {
-    const names = targets
-      .filter((target) => stateOf(target, status) === state)
-      .map(({ site, name }) => laneName(site, name, status));
-    const who = names.length > 2 ? count(names.length, 'target') : names.join(' and ');
-    if (who) return show(look, look.headline.replace('%', who), look.meaning.replace('%', who));
-  }
-  show(ok, ok.headline, targets.length > 1 ? `All ${targets.length} targets are healthy.` : 'The target is healthy.');
+  const rest = status.problems.slice(notReady ? 0 : 1);
+  render(
+    others,
+    ...rest
+      .slice(0, OTHERS_SHOWN)
+      .map((problem) =>
+        note(lookOfProblem(problem), h('strong', {}, `${problem.headline}.`), ` ${problem.detail} ${problem.advice}`),
+      ),
+    rest.length > OTHERS_SHOWN &&
+      h('p', { class: 'hint' }, `“purge-sidecar status” lists the other ${rest.length - OTHERS_SHOWN}.`),
+  );
+}
+
+/** @param {Status} status */
+function allIsWell({ sites, targets, now }) {
+  const heard = sites.length === 1 && sites[0]?.last_heard_at;
+  const reports = heard
+    ? `WordPress was last heard from ${ago(heard, now)}`
+    : `All ${sites.length} sites are reporting`;
+  return `${reports}, and ${targets.length > 1 ? `all ${targets.length} caches are` : 'the cache is'} healthy.`;
 }
 
 /** @param {unknown} error */
 export function showOutage(error) {
+  render(others);
   const cause = sentence(messageOf(error));
   if (error instanceof Refused && error.status !== 503) return show(HEALTH.blocked, 'The state cannot be read', cause);
   const headline =

@@ -75,7 +75,7 @@ function card(target, status) {
     h(
       'dl',
       { class: 'figures' },
-      figure('Backlog', number(target.backlog)),
+      figure('Waiting', number(target.backlog)),
       figure('Oldest waiting', waited === null ? '–' : roughly(waited)),
       figure(target.dry_run ? 'Last logged' : 'Last confirmed', confirmedAt ? ago(confirmedAt, status.now) : 'never'),
     ),
@@ -118,7 +118,7 @@ function rejections(target) {
     ...rejected
       .slice(0, REJECTED_SHOWN)
       .map(({ value, message }) => h('p', {}, h('code', {}, value), h('br'), inWords(message))),
-    more > 0 && h('p', { class: 'hint' }, `The audit log has the other ${number(more)}.`),
+    more > 0 && h('p', { class: 'hint' }, `The log has the other ${number(more)}.`),
     h('footer', {}, button(target, 'dismiss', 'Dismiss'), button(target, 'retry', 'Send again')),
   );
 }
