@@ -4,13 +4,20 @@ declare(strict_types=1);
 
 namespace PurgeSidecar;
 
-use PurgeSidecar\Admin\AdminBar;
+use PurgeSidecar\Admin\Causes\CausesPanel;
+use PurgeSidecar\Admin\Causes\IgnoreAction;
 use PurgeSidecar\Admin\Health;
 use PurgeSidecar\Admin\PrecisionHealth;
-use PurgeSidecar\Admin\PurgeAction;
+use PurgeSidecar\Admin\Purging\AdminBar;
+use PurgeSidecar\Admin\Purging\HandPurge;
+use PurgeSidecar\Admin\Purging\PostListActions;
+use PurgeSidecar\Admin\Purging\PurgeAction;
+use PurgeSidecar\Admin\Purging\PurgeOutcome;
+use PurgeSidecar\Admin\Purging\PurgePage;
 use PurgeSidecar\Admin\SettingsPage;
 use PurgeSidecar\Admin\Status;
 use PurgeSidecar\Changes\ChangeTracking;
+use PurgeSidecar\Cli\Command;
 use PurgeSidecar\Delivery\LongRequest;
 use PurgeSidecar\Delivery\ManualPurges;
 use PurgeSidecar\Delivery\Outbox\Outbox;
@@ -23,7 +30,9 @@ use PurgeSidecar\Delivery\Sidecar\CopyGuard;
 use PurgeSidecar\Delivery\Sidecar\RenderReport;
 use PurgeSidecar\Delivery\Sidecar\SidecarClient;
 use PurgeSidecar\Integrations\Integrations;
+use PurgeSidecar\Ledger\Rules;
 use PurgeSidecar\Response\ResponseTagging;
+use PurgeSidecar\Settings\IgnoreList;
 use PurgeSidecar\Settings\Settings;
 use PurgeSidecar\Settings\StoredOptions;
 
@@ -41,7 +50,8 @@ final class Plugin
         $connection = new Connection($settings);
         $outbox = self::$outbox = new Outbox($table);
         $guard = new CopyGuard($settings, $connection);
-        $sender = new BatchSender(new SidecarClient($settings, $guard), $connection);
+        $client = new SidecarClient($settings, $guard);
+        $sender = new BatchSender($client, $connection);
         $drainer = new OutboxDrainer($table, $sender, $connection);
         $render = new RenderReport();
         $render->register();
@@ -57,12 +67,12 @@ final class Plugin
         // Changes go unreported while the plugin is off, so cached pages are safe neither after that nor before.
         add_action('deactivate_plugin', static function ($plugin) use ($file): void {
             if ($plugin === plugin_basename($file)) {
-                self::purges()->installation();
+                self::purges()->describedAs(['title' => 'Purge Sidecar', 'action' => 'deactivated'])->installation();
             }
         });
         add_action('activate_plugin', static function ($plugin) use ($file, $connection): void {
             if ($plugin === plugin_basename($file) && StoredOptions::get(Connection::OPTION)) {
-                self::purges()->installation();
+                self::purges()->describedAs(['title' => 'Purge Sidecar', 'action' => 'activated'])->installation();
                 $connection->checkSoon();
             }
         });
@@ -72,14 +82,38 @@ final class Plugin
         Integrations::register();
         ResponseTagging::register($settings);
         ChangeTracking::register($outbox);
+        self::applyIgnoreList();
 
-        add_action('admin_bar_init', static fn() => AdminBar::register());
+        // A visitor's request loads none of the admin's classes.
+        $status = static fn(): Status => new Status($settings, $connection, $table, $drainer);
+        $handPurge = static fn(): HandPurge => new HandPurge(self::purges(), self::$schedule, $status(), $client);
+        add_action('admin_bar_init', static function () use ($settings, $status): void {
+            (new AdminBar($settings))->register();
+            (new PurgeOutcome($status()))->register();
+        });
         if (is_admin() || wp_doing_cron()) {
-            add_action('admin_post_purge_sidecar_purge', static fn() => PurgeAction::handle(self::purges()));
-            $status = new Status($settings, $connection, $table, $drainer);
-            (new SettingsPage($settings, $status, $guard))->register(plugin_basename($file));
-            (new Health($status))->register();
+            add_action('admin_post_' . PurgeAction::ACTION, static fn() => PurgeAction::handle($handPurge()));
+            add_action('admin_post_' . IgnoreAction::ACTION, static fn() => IgnoreAction::handle(self::purges()));
+            PurgePage::register();
+            (new PostListActions($handPurge()))->register();
+            $page = new SettingsPage($settings, $status(), $guard, new CausesPanel($client));
+            $page->register(plugin_basename($file));
+            (new Health($status()))->register();
             (new PrecisionHealth())->register();
+        }
+        if (defined('WP_CLI') && WP_CLI && class_exists('WP_CLI')) {
+            \WP_CLI::add_command('purge-sidecar', new Command($handPurge(), $status()));
+        }
+    }
+
+    private static function applyIgnoreList(): void
+    {
+        foreach (IgnoreList::entries() as $entry) {
+            if (isset($entry['key'])) {
+                Rules::current()->ignoreKeys($entry['name'], $entry['key']);
+            } else {
+                Rules::current()->ignore($entry['name']);
+            }
         }
     }
 

@@ -26,13 +26,17 @@ async function startStandIn() {
     if (!/^[0-9a-f]{32}$/.test(`${nonce}`) || nonces.has(nonce)) return answer(409, { error: 'nonce' });
     nonces.add(nonce);
 
+    // As version 0.1.0 answers.
+    if (path.startsWith('/api/v1/site/')) return answer(404, { error: 'There is no such route' });
+
     const fault = await standIn.fault(webhook);
     if (fault === 'hang') return;
     if (typeof fault === 'string') return request.socket.resetAndDestroy();
     if (fault) return answer(fault.status, fault.body, fault.headers);
     standIn.accepted.push(webhook);
-    const accepted = (webhook.events ?? webhook.renders).length;
-    return answer(202, { accepted, ignored: [], report_renders: standIn.reportRenders });
+    const accepted = (webhook.events ?? webhook.renders)?.length ?? 1;
+    const problems = webhook.site && standIn.problems;
+    return answer(202, { accepted, ignored: [], report_renders: standIn.reportRenders, problems });
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve).unref());
 
@@ -40,6 +44,7 @@ async function startStandIn() {
     attempts: [],
     accepted: [],
     reportRenders: false,
+    problems: [],
     fault: (_webhook): Fault | undefined | Promise<Fault | undefined> => undefined,
   });
   const standIn = {
@@ -47,7 +52,8 @@ async function startStandIn() {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     /** The accepted requests that carried events. */
     webhooks: () => standIn.accepted.filter(({ events }) => events?.length),
-    events: () => standIn.webhooks().flatMap(({ events }) => events),
+    /** Without what they say for people to read. */
+    events: () => standIn.webhooks().flatMap(({ events }) => events.map(({ about: _about, ...event }) => event)),
     tags: () => standIn.events().flatMap(({ tags }) => tags ?? []),
     renders: () => standIn.accepted.flatMap(({ renders }) => renders ?? []),
     reset: () => Object.assign(standIn, fresh()),

@@ -13,10 +13,15 @@ final class Access
     }
 
     /** @param string $scope `page`, `site`, or `network`. */
-    public static function mayPurge(string $scope): bool
+    public static function toPurge(string $scope): string
     {
         $capability = ['page' => 'edit_others_posts', 'site' => 'manage_options'][$scope] ?? self::toSettings();
-        return current_user_can(apply_filters('purge_sidecar_purge_capability', $capability, $scope));
+        return (string) apply_filters('purge_sidecar_purge_capability', $capability, $scope);
+    }
+
+    public static function mayPurge(string $scope): bool
+    {
+        return current_user_can(self::toPurge($scope));
     }
 
     /** Ends the request with 403 unless the user is allowed, and meant it. */

@@ -30,13 +30,13 @@ final class Health
     {
         $this->status->test();
         [$errors, $warnings] = [$this->status->errors(), $this->status->warnings()];
-        $findings = [...$errors, ...$warnings] ?: [__('The sidecar accepts this site’s reports.', 'purge-sidecar')];
+        $findings = [...$errors, ...$warnings] ?: [$this->status->summary() . '.'];
         return [
             'test' => 'purge_sidecar',
             'status' => $errors ? 'critical' : ($warnings ? 'recommended' : 'good'),
             'label' => $errors || Process::hasPageCache()
                 ? __('The edge cache may be showing old pages', 'purge-sidecar')
-                : __('Changes are reaching the purge sidecar', 'purge-sidecar'),
+                : esc_html($this->status->headline() ?: __('Changes are reaching the purge sidecar', 'purge-sidecar')),
             'badge' => ['label' => __('Performance', 'purge-sidecar'), 'color' => 'blue'],
             'description' => '<p>' . implode('</p><p>', array_map('esc_html', $findings)) . '</p>',
             'actions' => current_user_can(Access::toSettings()) ? '<p>' . SettingsPage::link() . '</p>' : '',

@@ -6,6 +6,7 @@ namespace PurgeSidecar\Admin;
 
 use PurgeSidecar\Ledger\Fallbacks;
 use PurgeSidecar\Ledger\Ledger;
+use PurgeSidecar\Runtime\Origin;
 
 /** Tells the owner, in Site Health, why some pages are purged far more often than they change. */
 final class PrecisionHealth
@@ -76,16 +77,6 @@ final class PrecisionHealth
             return __('The cause is this:', 'purge-sidecar');
         }
         /* translators: %s: the name of a plugin or theme */
-        return sprintf(__('The cause is in %s, which asks for this:', 'purge-sidecar'), self::nameOf($source));
-    }
-
-    private static function nameOf(string $source): string
-    {
-        require_once ABSPATH . 'wp-admin/includes/plugin.php';
-        [$kind, $folder] = explode('/', $source, 2);
-        if ($kind === 'themes') {
-            return (string) wp_get_theme($folder)->get('Name') ?: $source;
-        }
-        return array_column($kind === 'plugins' ? get_plugins("/$folder") : [], 'Name')[0] ?? $source;
+        return sprintf(__('The cause is in %s, which asks for this:', 'purge-sidecar'), Origin::nameOf($source));
     }
 }

@@ -127,6 +127,10 @@ final class SettingsFields
                 __('Render reports', 'purge-sidecar'),
                 __('They give exact purges on caches without tags, and catch slow renders.', 'purge-sidecar'),
             ],
+            'dashboard_url' => [
+                __('Dashboard address', 'purge-sidecar'),
+                __('Needed only if your browser cannot reach the sidecar’s URL above.', 'purge-sidecar'),
+            ],
         ];
     }
 }

@@ -5,6 +5,8 @@ declare(strict_types=1);
 namespace PurgeSidecar\Admin;
 
 use InvalidArgumentException;
+use PurgeSidecar\Admin\Causes\CausesPanel;
+use PurgeSidecar\Admin\Purging\PurgePage;
 use PurgeSidecar\Delivery\Sidecar\CopyGuard;
 use PurgeSidecar\Settings\SettingRules;
 use PurgeSidecar\Settings\Settings;
@@ -12,12 +14,17 @@ use PurgeSidecar\Settings\Settings;
 /** Settings → Purge Sidecar; on a network, in the network's admin. */
 final class SettingsPage
 {
-    private const SLUG = 'purge-sidecar';
     private const NONCE = 'purge_sidecar_settings';
+    private const STYLES = '
+        .purge-sidecar-table, #purge-sidecar-items { max-width: 52em; }
+        .purge-sidecar-table td { overflow-wrap: anywhere; }
+        .purge-sidecar-table .button { white-space: normal; }
+        @media (max-width: 600px) { .purge-sidecar-table td, .purge-sidecar-table th { display: block; } }';
 
     private Settings $settings;
     private Status $status;
     private CopyGuard $guard;
+    private CausesPanel $causes;
 
     /** @var array<string, string> What was typed, kept on the page when some of it is refused. */
     private array $typed = [];
@@ -25,21 +32,22 @@ final class SettingsPage
     /** @var string[] */
     private array $refusals = [];
 
-    public function __construct(Settings $settings, Status $status, CopyGuard $guard)
+    public function __construct(Settings $settings, Status $status, CopyGuard $guard, CausesPanel $causes)
     {
         $this->settings = $settings;
         $this->status = $status;
         $this->guard = $guard;
+        $this->causes = $causes;
     }
 
     public static function link(): string
     {
-        return sprintf('<a href="%s">%s</a>', esc_url(self::url()), esc_html__('Settings', 'purge-sidecar'));
+        return sprintf('<a href="%s">%s</a>', esc_url(Settings::pageUrl()), esc_html__('Settings', 'purge-sidecar'));
     }
 
     public static function isOpen(): bool
     {
-        return ($GLOBALS['plugin_page'] ?? '') === self::SLUG;
+        return ($GLOBALS['plugin_page'] ?? '') === Settings::PAGE;
     }
 
     public function register(string $plugin): void
@@ -48,15 +56,18 @@ final class SettingsPage
         add_filter("{$network}plugin_action_links_$plugin", static fn(array $links): array => [self::link()] + $links);
         add_action($network ? 'network_admin_menu' : 'admin_menu', function (): void {
             [$title, $capability] = ['Purge Sidecar', Access::toSettings()];
-            $hook = add_submenu_page(self::parent(), $title, $title, $capability, self::SLUG, [$this, 'print']);
+            $parent = Settings::parentPage();
+            $hook = add_submenu_page($parent, $title, $title, $capability, Settings::PAGE, [$this, 'print']);
             add_action("load-$hook", [$this, 'handle']);
         });
     }
 
-    /** Saving and testing both end in a test, so the page always shows how the settings in force fare. */
+    /** Every visit ends in a test, so the page always shows how the settings in force fare. */
     public function handle(): void
     {
+        wp_add_inline_style('common', self::STYLES);
         if ($_SERVER['REQUEST_METHOD'] !== 'POST') {
+            $this->status->test();
             return;
         }
         Access::demand(current_user_can(Access::toSettings()), self::NONCE);
@@ -69,18 +80,23 @@ final class SettingsPage
         }
         if (!$this->refusals) {
             $this->status->test();
-            wp_safe_redirect(add_query_arg('done', $isSave ? 'saved' : 'tested', self::url()));
+            wp_safe_redirect(add_query_arg('done', $isSave ? 'saved' : 'tested', Settings::pageUrl()));
             exit;
         }
     }
 
     public function print(): void
     {
-        echo '<div class="wrap"><h1>Purge Sidecar</h1>';
+        echo '<div class="wrap"><h1 class="wp-heading-inline">Purge Sidecar</h1>';
+        if ($dashboard = $this->settings->dashboardUrl()) {
+            $label = esc_html__('Open the dashboard', 'purge-sidecar');
+            printf('<a class="page-title-action" href="%s" rel="noreferrer">%s</a>', esc_url($dashboard), $label);
+        }
+        echo '<hr class="wp-header-end">';
         $this->printNotices();
 
         printf('<h2>%s</h2>', esc_html__('Status', 'purge-sidecar'));
-        echo '<table class="widefat striped" style="max-width: 40em"><tbody>';
+        echo '<table class="widefat striped purge-sidecar-table"><tbody>';
         foreach ($this->status->facts() as $label => $value) {
             printf('<tr><th scope="row">%s</th><td>%s</td></tr>', esc_html($label), esc_html($value));
         }
@@ -91,6 +107,10 @@ final class SettingsPage
             $advice = __('If the site has moved here, and this is no copy, say so:', 'purge-sidecar');
             $fields = '<p>' . esc_html($advice) . '</p><input type="hidden" name="is-live" value="1">';
             self::printForm($fields, __('This is the live site', 'purge-sidecar'), 'large');
+        }
+        if ($this->settings->isComplete()) {
+            echo $this->causes->html($this->status->isConnected());
+            printf('<h2>%s</h2>%s', esc_html__('Purge by hand', 'purge-sidecar'), PurgePage::box());
         }
         printf('<h2>%s</h2>', esc_html__('Settings', 'purge-sidecar'));
         $fields = (new SettingsFields($this->settings, $this->typed))->html();
@@ -126,7 +146,9 @@ final class SettingsPage
         $done = $this->refusals ? null : $_GET['done'] ?? null;
         $successes = array_filter([
             $done === 'saved' ? __('Settings saved.', 'purge-sidecar') : '',
-            $done && !$errors ? __('The sidecar accepted a signed request.', 'purge-sidecar') : '',
+            $done && !$errors && !$this->status->headline()
+                ? __('The sidecar accepted a signed request.', 'purge-sidecar')
+                : '',
         ]);
         $notices = ['success' => $successes, 'error' => $errors, 'warning' => $this->status->warnings()];
         foreach (array_filter($notices) as $level => $messages) {
@@ -139,20 +161,10 @@ final class SettingsPage
     {
         printf(
             '<form method="post" action="%s"><input type="hidden" name="_wpnonce" value="%s">%s%s</form>',
-            esc_url(self::url()),
+            esc_url(Settings::pageUrl()),
             esc_attr(wp_create_nonce(self::NONCE)),
             $fields,
             get_submit_button($button, $style, "purge-sidecar-$style")
         );
-    }
-
-    private static function parent(): string
-    {
-        return is_multisite() ? 'settings.php' : 'options-general.php';
-    }
-
-    private static function url(): string
-    {
-        return network_admin_url(self::parent() . '?page=' . self::SLUG);
     }
 }

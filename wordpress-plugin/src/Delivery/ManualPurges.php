@@ -5,10 +5,12 @@ declare(strict_types=1);
 namespace PurgeSidecar\Delivery;
 
 use PurgeSidecar\Delivery\Outbox\Outbox;
+use PurgeSidecar\Delivery\Sidecar\Batch;
+use PurgeSidecar\Runtime\Origin;
 use PurgeSidecar\Tags\TagAlphabet;
 use PurgeSidecar\Tags\Tags;
 
-/** Purges that are asked for by name, by another plugin or from the admin bar. */
+/** Purges that are asked for by name, by another plugin or by a person. */
 final class ManualPurges
 {
     private const ITEMS_PER_EVENT = 100;
@@ -16,10 +18,21 @@ final class ManualPurges
     private Outbox $outbox;
     private LongRequest $longRequest;
 
+    /** @var ?array<string, string> */
+    private ?array $about = null;
+
     public function __construct(Outbox $outbox, LongRequest $longRequest)
     {
         $this->outbox = $outbox;
         $this->longRequest = $longRequest;
+    }
+
+    /** @param array<string, string> $about For the sidecar's log. By default it names the code that asks. */
+    public function describedAs(array $about): self
+    {
+        $described = clone $this;
+        $described->about = $about;
+        return $described;
     }
 
     /** @param array<string|int> $tags */
@@ -44,7 +57,21 @@ final class ManualPurges
     /** Every site of a network. */
     public function installation(): void
     {
-        $this->outbox->add(['type' => 'purge', 'tags' => [Tags::SITE]]);
+        $this->outbox->add(['type' => 'purge', 'tags' => [Tags::SITE]] + $this->about());
+    }
+
+    /** The same with their files, which carry no tags. */
+    public function pagesAndFiles(): void
+    {
+        $this->outbox->add(Batch::PURGE_EVERYTHING + $this->about());
+    }
+
+    /** @return array{about?: array<string, string>} */
+    private function about(): array
+    {
+        $file = $this->about ? '' : Origin::nearestFile();
+        $about = array_filter($this->about ?? ['source' => Origin::nameOf($file), 'file' => $file]);
+        return array_filter(compact('about'));
     }
 
     /** @param string[] $items */
@@ -52,7 +79,7 @@ final class ManualPurges
     {
         $blog = is_multisite() ? ['blog' => get_current_blog_id()] : [];
         foreach (array_chunk($items, self::ITEMS_PER_EVENT) as $chunk) {
-            $this->outbox->add(['type' => 'purge', $field => $chunk] + $blog);
+            $this->outbox->add(['type' => 'purge', $field => $chunk] + $blog + $this->about());
             $this->longRequest->sendIfDue();
         }
     }

@@ -32,6 +32,9 @@ final class Names
     /** In place of a table's name: those rows of the posts table that are published. */
     public const PUBLISHED_POSTS = 'published-posts';
 
+    /** These decide which code runs, and at what address. */
+    public const SITE_WIDE_OPTIONS = ['active_plugins', 'template', 'stylesheet', 'siteurl', 'home'];
+
     /** Numbers and digests are left out of names, so that a name made for each post does not fill the ledger. */
     private const VARYING = '/[0-9a-f]{12,}|\d+|[^!-~]+/';
 
@@ -163,6 +166,16 @@ final class Names
     public static function patterns(array $names): array
     {
         return array_values(array_unique(preg_replace(self::VARYING, '#', $names)));
+    }
+
+    /** One option, cache entry, meta key or table of a plugin. To ignore anything broader would leave pages stale. */
+    public static function mayBeIgnored(string $name): bool
+    {
+        global $wpdb;
+        $tables = preg_filter('/^/', 'table:', [...array_keys($wpdb->tables()), self::PUBLISHED_POSTS]);
+        return !in_array($name, [...self::SITE_WIDE_OPTIONS, ...$tables, self::WIDGET_KINDS, '#'], true)
+            && preg_match('/^[!-~]{1,200}$/', $name) && strpbrk($name, '*%') === false
+            && (self::isTransient($name) || preg_match('/^[^:]+$|^(table|cache|\w+-meta):./', $name));
     }
 
     public static function isCacheEntry(string $name): bool

@@ -4,9 +4,12 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Ledger;
 
-/** What integrations have said about names. A name is one from docs/tags.md, in which `*` stands for any text. */
+/** What integrations and the owner have said about names. Those are in docs/tags.md, and `*` stands for any text. */
 final class Rules
 {
+    /** As preg_quote() leaves them. In a name from Names::pattern(), `#` stands for a number or a digest. */
+    private const WILDCARDS = ['\*' => '.*', '\#' => '(?:\#|[0-9a-f]{12,}|\d+|[^!-~]+)'];
+
     private static self $current;
 
     /** @var array<string, string> Rule → the names that it holds for, as the alternatives of a regular expression. */
@@ -120,7 +123,7 @@ final class Rules
     {
         foreach ($names as $name) {
             $this->names[$rule] ??= '(?!)';
-            $this->names[$rule] .= '|' . str_replace('\*', '.*', preg_quote($name, '/'));
+            $this->names[$rule] .= '|' . strtr(preg_quote($name, '/'), self::WILDCARDS);
         }
     }
 

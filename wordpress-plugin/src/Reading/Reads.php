@@ -6,7 +6,7 @@ namespace PurgeSidecar\Reading;
 
 use PurgeSidecar\Ledger\Names;
 use PurgeSidecar\Ledger\RowShape;
-use PurgeSidecar\Runtime\Caller;
+use PurgeSidecar\Runtime\Origin;
 use PurgeSidecar\Tags\Tags;
 
 /** What a response has read from one blog. Observers write to it on hot paths, hence the public sets. */
@@ -163,7 +163,7 @@ final class Reads
     /** Notes why the response depends on far more than it shows, for Site Health. */
     public function fallBack(string $tag, string $detail): void
     {
-        $this->fallbacks[$tag] ??= [Caller::nearestExtension(), $detail];
+        $this->fallbacks[$tag] ??= [Origin::folderOf(Origin::nearestFile()), $detail];
     }
 
     public function hasTagStartingWith(string $start): bool

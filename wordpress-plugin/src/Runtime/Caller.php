@@ -72,18 +72,6 @@ final class Caller
         return [];
     }
 
-    /** @return string The folder of the nearest plugin or theme in the stack, other than this plugin, or ''. */
-    public static function nearestExtension(): string
-    {
-        foreach (array_column(debug_backtrace(DEBUG_BACKTRACE_IGNORE_ARGS), 'file') as $file) {
-            $isOwn = strpos($file, dirname(__DIR__, 2) . DIRECTORY_SEPARATOR) === 0;
-            if (!$isOwn && preg_match('~/((?:mu-)?plugins|themes)/([^/]+)~', strtr($file, '\\', '/'), $match)) {
-                return "$match[1]/$match[2]";
-            }
-        }
-        return '';
-    }
-
     public static function isCoreFile(string $file): bool
     {
         return strpos($file, self::$core ??= self::findCore()) === 0;

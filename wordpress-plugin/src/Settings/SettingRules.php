@@ -19,6 +19,7 @@ final class SettingRules
         'ids_involved' => false,
         'edge_ttl' => 0,
         'report_renders' => 'auto',
+        'dashboard_url' => '',
     ];
 
     public const RANGES = [
@@ -39,6 +40,7 @@ final class SettingRules
         $word = strtolower($text);
         switch ($name) {
             case 'url':
+            case 'dashboard_url':
                 self::expect(
                     $text === '' || preg_match('~^https?://[^\s/?#@]+(/[^\s?#]*)?$~i', $text) === 1,
                     'must be an address such as http://127.0.0.1:8080, with no user name or query.'

@@ -10,6 +10,7 @@ use InvalidArgumentException;
 final class Settings
 {
     public const OPTION = 'purge_sidecar_settings';
+    public const PAGE = 'purge-sidecar';
 
     /** @var array<string, string|int|bool> */
     private array $values = [];
@@ -23,6 +24,12 @@ final class Settings
     public function url(): string
     {
         return $this->get('url');
+    }
+
+    /** As a browser reaches it. Empty until the sidecar's address is set. */
+    public function dashboardUrl(): string
+    {
+        return $this->get('dashboard_url') ?: ($this->url() === '' ? '' : $this->url() . '/dashboard');
     }
 
     public function secret(): string
@@ -71,6 +78,17 @@ final class Settings
     public function forcesRenderReports(): ?bool
     {
         return ['on' => true, 'off' => false][$this->get('report_renders')] ?? null;
+    }
+
+    /** The admin's menu that the settings page is in. */
+    public static function parentPage(): string
+    {
+        return is_multisite() ? 'settings.php' : 'options-general.php';
+    }
+
+    public static function pageUrl(): string
+    {
+        return network_admin_url(self::parentPage() . '?page=' . self::PAGE);
     }
 
     public static function constantFor(string $name): string

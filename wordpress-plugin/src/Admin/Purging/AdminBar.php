@@ -2,39 +2,59 @@
 
 declare(strict_types=1);
 
-namespace PurgeSidecar\Admin;
+namespace PurgeSidecar\Admin\Purging;
 
+use PurgeSidecar\Admin\Access;
+use PurgeSidecar\Settings\Settings;
 use WP_Admin_Bar;
 use WP_Post;
 use WP_Term;
 use WP_User;
 
-/** "Purge this page" and "Purge everything". */
+/** The Cache menu. */
 final class AdminBar
 {
-    public static function register(): void
+    /** On a phone, WordPress hides every item but its own, and shows those as icons. */
+    private const STYLES = '
+        #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon::before { content: "\\f463"; top: 2px; }
+        @media screen and (max-width: 782px) {
+            #wpadminbar li#wp-admin-bar-purge-sidecar { display: block; position: static; }
+            #wpadminbar #wp-admin-bar-purge-sidecar > .ab-item { width: 44px; }
+            #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon { width: 44px; }
+            #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon::before { display: block; top: 7px; font-size: 32px; }
+        }
+        .purge-sidecar-notice {
+            position: fixed; inset: auto 16px 16px; z-index: 99998; max-width: 40em; margin: auto; padding: 12px 16px;
+            border-left: 4px solid #dba617; background: #fff; color: #1d2327; box-shadow: 0 2px 12px #0005;
+            font: 14px/1.5 system-ui, sans-serif;
+        }
+        .purge-sidecar-notice.notice-success { border-color: #00a32a; }
+        .purge-sidecar-notice.notice-error { border-color: #d63638; }
+        .purge-sidecar-notice p { margin: 0; font: inherit; }';
+
+    private Settings $settings;
+
+    public function __construct(Settings $settings)
     {
-        add_action('admin_bar_menu', [self::class, 'addItems'], 100);
-        add_filter('removable_query_args', static fn(array $names): array => [...$names, PurgeAction::DONE]);
+        $this->settings = $settings;
     }
 
-    public static function addItems(WP_Admin_Bar $bar): void
+    public function register(): void
     {
-        $items = [];
-        $page = Access::mayPurge('page') ? self::currentPage() : null;
-        if ($page) {
-            $items['page'] = [__('Purge this page', 'purge-sidecar'), PurgeAction::link('page', ...$page)];
-        }
-        $scope = is_network_admin() ? 'network' : 'site';
-        if (Access::mayPurge($scope)) {
-            $items['everything'] = [__('Purge everything', 'purge-sidecar'), PurgeAction::link($scope)];
-        }
+        add_action('admin_bar_menu', [$this, 'addItems'], 100);
+        wp_add_inline_style('admin-bar', self::STYLES);
+    }
+
+    public function addItems(WP_Admin_Bar $bar): void
+    {
+        $items = $this->items();
         if (!$items) {
             return;
         }
-
-        $title = isset($_GET[PurgeAction::DONE]) ? __('Purge queued', 'purge-sidecar') : __('Cache', 'purge-sidecar');
-        $bar->add_node(['id' => 'purge-sidecar', 'title' => esc_html($title), 'meta' => ['tabindex' => 0]]);
+        $label = esc_html__('Cache', 'purge-sidecar');
+        $title = "<span class=\"ab-icon\" aria-hidden=\"true\"></span><span class=\"ab-label\">$label</span>";
+        // With a link of its own, a first tap opens the menu and a second follows the link.
+        $bar->add_node(['id' => 'purge-sidecar', 'title' => $title, 'href' => PurgePage::url()]);
         foreach ($items as $id => [$label, $href]) {
             $bar->add_node([
                 'parent' => 'purge-sidecar',
@@ -45,6 +65,26 @@ final class AdminBar
         }
     }
 
+    /** @return array<string, array{string, string}> The label and link of each that the user may use. */
+    private function items(): array
+    {
+        $items = [];
+        if (Access::mayPurge('page')) {
+            if ($page = self::currentPage()) {
+                $items['page'] = [__('Purge this page', 'purge-sidecar'), PurgeAction::pageLink(...$page)];
+            }
+            $items['pages'] = [__('Purge other pages…', 'purge-sidecar'), PurgePage::url()];
+        }
+        $scope = is_network_admin() ? 'network' : 'site';
+        if (Access::mayPurge($scope)) {
+            $items['everything'] = [__('Purge everything…', 'purge-sidecar'), PurgePage::url($scope)];
+        }
+        if (current_user_can(Access::toSettings()) && $this->settings->dashboardUrl()) {
+            $items['dashboard'] = [__('Open the dashboard', 'purge-sidecar'), $this->settings->dashboardUrl()];
+        }
+        return $items;
+    }
+
     /** @return array{string, string}|null The URL and base tag of the page being viewed or edited. */
     private static function currentPage(): ?array
     {
@@ -53,7 +93,7 @@ final class AdminBar
             return $post && is_post_publicly_viewable($post) ? [get_permalink($post), self::baseTag($post)] : null;
         }
         // Cut out as text: rebuilding the query would respell it, and a cache knows only the spelling it stored.
-        $target = preg_replace('/[?&]' . PurgeAction::DONE . '=1$/', '', wp_unslash($_SERVER['REQUEST_URI']));
+        $target = preg_replace('/[?&]' . PurgeOutcome::ARGUMENT . '=[\w-]+$/', '', wp_unslash($_SERVER['REQUEST_URI']));
         $url = set_url_scheme('http://' . wp_unslash($_SERVER['HTTP_HOST']) . $target);
         return [$url, self::baseTag(get_queried_object())];
     }

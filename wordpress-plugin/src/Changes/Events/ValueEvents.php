@@ -13,9 +13,6 @@ use PurgeSidecar\Ledger\Rules;
 /** Events for options, transients and cache entries. */
 final class ValueEvents
 {
-    /** These decide which code runs, and at what address. */
-    private const SITE_WIDE = ['active_plugins', 'template', 'stylesheet', 'siteurl', 'home'];
-
     /** @return array<int, array<string, mixed>> */
     public static function events(Journal $journal, Visibility $visibility): array
     {
@@ -87,7 +84,7 @@ final class ValueEvents
     ): array {
         $isForgiven = $visibility->forgives($name);
         $events = $isForgiven ? [] : ReaderEvents::ofOption($name, $visibility->ledger);
-        if (in_array($name, self::SITE_WIDE, true)) {
+        if (in_array($name, Names::SITE_WIDE_OPTIONS, true)) {
             $journal->everything = true;
         } elseif ($name === 'sticky_posts') {
             [$was, $is] = [wp_parse_id_list(maybe_unserialize($old)), wp_parse_id_list(maybe_unserialize($new))];

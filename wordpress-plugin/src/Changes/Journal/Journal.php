@@ -5,6 +5,7 @@ declare(strict_types=1);
 namespace PurgeSidecar\Changes\Journal;
 
 use PurgeSidecar\Ledger\Names;
+use PurgeSidecar\Runtime\Origin;
 
 /** How one blog stood before the writes that have not been reported yet. */
 final class Journal
@@ -36,6 +37,21 @@ final class Journal
     /** Whether something changed that any page may show. */
     public bool $everything = false;
 
+    /** @var array<int, array{title: string, action: string}> What that was, where it is known. */
+    public array $reasons = [];
+
+    /** @var array<string, string> A name's pattern → the plugin's or theme's file that first wrote it, or ''. */
+    public array $writers = [];
+
+    /** @var array<string, array{mixed[], mixed[]}> Each option that holds an array → its first and latest value. */
+    public array $arrays = [];
+
+    /** Call this while the write is being made. */
+    public function noteWriter(string $name): void
+    {
+        $this->writers[Names::pattern($name)] ??= Origin::nearestFile();
+    }
+
     /** @param array<int|string, ?array<string, ?string>> $rows The earliest state of each is kept. */
     public function noteRows(string $table, array $rows): void
     {
@@ -45,11 +61,13 @@ final class Journal
 
     public function noteValue(string $name): void
     {
+        $this->noteWriter(Names::withoutMissing($name));
         $this->values[count($this->values) < self::MAX_EXACT_NAMES ? $name : Names::pattern($name)] = true;
     }
 
     public function noteDropped(string $name): void
     {
+        $this->noteWriter($name);
         $this->dropped[count($this->dropped) < self::MAX_EXACT_NAMES ? $name : Names::pattern($name)] = true;
     }
 

@@ -4,6 +4,7 @@ declare(strict_types=1);
 
 namespace PurgeSidecar\Changes\Pending;
 
+use PurgeSidecar\Changes\About\EventDescriber;
 use PurgeSidecar\Changes\Events\CommentEvents;
 use PurgeSidecar\Changes\Events\Posts\DesignEvents;
 use PurgeSidecar\Changes\Events\Posts\PostEvents;
@@ -79,7 +80,7 @@ final class PendingChanges
             $journal->everything = true;
         }
         if ($journal->everything) {
-            $events[] = ['type' => 'site'];
+            array_push($events, ...EventDescriber::ofSite($journal));
             Database::inBlog($blog ?: get_current_blog_id(), [DesignEvents::class, 'forgetGlobalStyles']);
         }
         $scope = is_multisite() && $blog !== self::NETWORK ? compact('blog') : [];
@@ -110,6 +111,7 @@ final class PendingChanges
         ];
         array_push($events, ...ValueEvents::ofCaches($journal, $visibility, (bool) $events));
         $visibility->rememberHabits();
-        return array_values(array_combine(array_map('serialize', $events), $events));
+        $distinct = array_values(array_combine(array_map('serialize', $events), $events));
+        return (new EventDescriber($journal, $visibility->ledger))->describe($distinct);
     }
 }

@@ -41,6 +41,7 @@ final class SqlWatcher
     public function register(): void
     {
         add_filter('query', [$this, 'sent'], PHP_INT_MAX);
+        add_action('updated_option', fn($name, $old, $new) => $this->noteArray((string) $name, $old, $new), 10, 3);
     }
 
     /**
@@ -108,6 +109,7 @@ final class SqlWatcher
     private function beforePluginTable(WriteStatement $write): bool
     {
         $journal = $this->pending->journal();
+        $journal->noteWriter("table:$write->table");
         $this->insertedInto = $journal->tables[$write->table] ??= new TableJournal($this->tableToFollow($write));
         return $this->insertedInto->noteWrite($write);
     }
@@ -127,17 +129,29 @@ final class SqlWatcher
     private function beforeContent(WriteStatement $write): bool
     {
         $journal = $this->pending->journal();
+        $journal->noteWriter("table:$write->table");
         [$key] = Rows::TABLES[$write->table];
         if ($write->onlyAdds($key)) {
+            $this->noteMetaWriter($write, $write->table === 'postmeta' ? $write->valuesOf('meta_key') ?? [] : []);
             return true;
         }
         $ids = $write->valuesOf($key);
         if ($ids) {
             $this->noteKeys($write->table, $ids);
         } else {
-            $journal->noteRows($write->table, Rows::affectedBy($write));
+            $rows = Rows::affectedBy($write);
+            $journal->noteRows($write->table, $rows);
+            $this->noteMetaWriter($write, array_column($rows, 'meta_key'));
         }
         return false;
+    }
+
+    /** @param array<int, ?string> $metaKeys */
+    private function noteMetaWriter(WriteStatement $write, array $metaKeys): void
+    {
+        foreach ($write->table === 'postmeta' ? array_unique($metaKeys) : [] as $key) {
+            $this->pending->journal()->noteWriter("post-meta:$key");
+        }
     }
 
     private function beforeOptions(WriteStatement $write): void
@@ -154,6 +168,21 @@ final class SqlWatcher
             && (Caller::within('get_transient') || Caller::within('get_site_transient'));
         if ($names && !$hasExpired) {
             $this->noteKeys('options', $names);
+            array_map([$this->pending->journal(), 'noteWriter'], $names);
+        }
+    }
+
+    /**
+     * The journal has only a digest of an option, which cannot tell the owner which of its keys changed.
+     *
+     * @param mixed $old
+     * @param mixed $new
+     */
+    private function noteArray(string $name, $old, $new): void
+    {
+        if (is_array($old) && is_array($new) && !Names::isTransient($name) && !Bookkeeping::covers($name)) {
+            $journal = $this->pending->journal();
+            $journal->arrays[$name] = [$journal->arrays[$name][0] ?? $old, $new];
         }
     }
 

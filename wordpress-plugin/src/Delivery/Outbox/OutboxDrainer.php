@@ -31,6 +31,14 @@ final class OutboxDrainer
         }
     }
 
+    /** Sends what is waiting, and then learns how the sidecar's own side stands. */
+    public function checkEndToEnd(Timeouts $timeouts): void
+    {
+        if ($this->drain($timeouts) === 0 || !$this->connection->isFailing()) {
+            $this->sender->send(new Batch(Batch::EDITS), $timeouts->perRequest);
+        }
+    }
+
     /** During an outage it knocks first, so that a save does not pay for reading the backlog. */
     public function sendChanges(Timeouts $timeouts): void
     {

@@ -36,24 +36,27 @@ final class OutboxOverflow
 
     private function foldEvents(): void
     {
-        ['rows' => $rows, 'urls' => $urls] = $this->collect(false);
-        $this->replace($rows, [Batch::sitePurge(), ...Batch::ofUrls(array_slice($urls, 0, self::MAX_URLS))]);
+        ['rows' => $rows, 'urls' => $urls, 'files' => $purgesFiles] = $this->collect(false);
+        $cover = $purgesFiles ? Batch::ofEvents(Batch::EDITS, [Batch::PURGE_EVERYTHING]) : [Batch::sitePurge()];
+        $this->replace($rows, [...$cover, ...Batch::ofUrls(array_slice($urls, 0, self::MAX_URLS))]);
         $this->connection->warn(count($urls) > self::MAX_URLS
             ? __('The outbox overflowed with file URLs, and some were dropped. Empty the edge cache.', 'purge-sidecar')
             : __('The outbox overflowed, so its changes were replaced by one purge of the site.', 'purge-sidecar'));
     }
 
-    /** @return array{rows: array<int, array{string, int[]}>, urls: string[]} */
+    /** @return array{rows: array<int, array{string, int[]}>, urls: string[], files: bool} */
     private function collect(bool $renders): array
     {
         $rows = $urls = [];
+        $files = false;
         foreach ($this->table->ready() as $ids => $batch) {
             if ($batch->isAboutRenders() === $renders) {
                 $rows[] = [$batch->kind, $ids];
+                $files = $files || $batch->purgesFiles();
                 $urls += count($urls) > self::MAX_URLS ? [] : array_fill_keys($batch->urls(), true);
             }
         }
-        return ['rows' => $rows, 'urls' => array_map('strval', array_keys($urls))];
+        return ['rows' => $rows, 'urls' => array_map('strval', array_keys($urls)), 'files' => $files];
     }
 
     /**

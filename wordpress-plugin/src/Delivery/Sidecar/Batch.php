@@ -20,6 +20,9 @@ final class Batch
     public const MAX_ITEMS = 1000;
     public const MAX_BYTES = 256 * 1024;
 
+    /** A sidecar that does not know `global` still purges the pages. */
+    public const PURGE_EVERYTHING = ['type' => 'purge', 'tags' => ['site'], 'global' => true];
+
     private const PURGE_SITE = '{"type":"purge","tags":["site"]}';
     private const URLS_PER_EVENT = 100;
 
@@ -94,8 +97,14 @@ final class Batch
     public function purgesSite(): bool
     {
         // The main site's ledger also holds what the other sites' pages have read of the network.
-        $ofBlog = is_multisite() && !is_main_site() ? ['{"type":"site","blog":' . get_current_blog_id() . '}'] : [];
-        return (bool) array_intersect($this->items, [self::PURGE_SITE, '{"type":"site"}', ...$ofBlog]);
+        $ofBlog = is_multisite() && !is_main_site() ? [['type' => 'site', 'blog' => get_current_blog_id()]] : [];
+        $ofAll = [['type' => 'purge', 'tags' => ['site']], ['type' => 'site'], self::PURGE_EVERYTHING];
+        return $this->hasAnyOf([...$ofAll, ...$ofBlog]);
+    }
+
+    public function purgesFiles(): bool
+    {
+        return $this->hasAnyOf([self::PURGE_EVERYTHING]);
     }
 
     /** @return self[] */
@@ -110,5 +119,16 @@ final class Batch
     {
         $urls = array_map(fn($item) => array_values((array) (json_decode($item, true)['urls'] ?? [])), $this->items);
         return array_values(array_filter(array_merge([], ...$urls), 'is_string'));
+    }
+
+    /** @param array<int, array<string, mixed>> $events Without their `about`. */
+    private function hasAnyOf(array $events): bool
+    {
+        foreach (preg_grep('/"site"/', $this->items) as $item) {
+            if (in_array(array_diff_key((array) json_decode($item, true), ['about' => 0]), $events, true)) {
+                return true;
+            }
+        }
+        return false;
     }
 }

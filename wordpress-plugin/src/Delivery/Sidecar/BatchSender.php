@@ -114,6 +114,9 @@ final class BatchSender
             $this->client->post(new Batch(Batch::MISSED), $timeout);
         }
         $this->connection->succeeded($reportRenders);
+        if (!$batch->items) {
+            $this->connection->rememberProblems($answer['problems'] ?? null);
+        }
 
         // Visitors choose the URLs of renders, so those are not worth a write.
         $reason = $answer['ignored'][0]['reason'] ?? null;

@@ -20,6 +20,7 @@ final class Connection
     private const CHECK_SECONDS = 60;
     private const MAX_BACKOFF_SECONDS = 15;
     private const MAX_MESSAGE_LENGTH = 500;
+    private const MAX_PROBLEMS = 5;
 
     private const INITIAL = [
         'check_at' => 0,
@@ -36,6 +37,8 @@ final class Connection
         'warned_at' => 0,
         'tags_version' => 1,
         'original' => null,
+        'problems' => null,
+        'problems_since' => 0,
     ];
 
     private Settings $settings;
@@ -76,7 +79,7 @@ final class Connection
         return $this->settings->forcesRenderReports() ?? $this->state()['report_renders'] === true;
     }
 
-    /** Whether pages were served unreported before the sidecar's latest wish could be known. */
+    /** Whether pages were served unreported before the sidecar could say that it wants them reported. */
     public function hasWithheldRenders(): bool
     {
         $wish = $this->state()['report_renders'];
@@ -116,6 +119,22 @@ final class Connection
             'error' => self::shorten($failure->getMessage()),
             'was_slow' => $failure->wasSlow,
             'needs_owner' => $failure->needsOwner(),
+        ]);
+    }
+
+    /** @param mixed $problems From a handshake's answer, the worst first. Null if the sidecar is too old to say. */
+    public function rememberProblems($problems): void
+    {
+        $kept = [];
+        foreach (is_array($problems) ? array_slice($problems, 0, self::MAX_PROBLEMS) : [] as $problem) {
+            $text = static fn(string $field): string => is_string($problem[$field] ?? null) ? $problem[$field] : '';
+            $fields = ['code', 'level', 'headline', 'detail', 'advice'];
+            $kept[] = array_combine($fields, array_map([self::class, 'shorten'], array_map($text, $fields)));
+        }
+        $hasError = in_array('error', array_column($kept, 'level'), true);
+        $this->update([
+            'problems' => is_array($problems) ? $kept : null,
+            'problems_since' => $hasError ? ($this->state()['problems_since'] ?: time()) : 0,
         ]);
     }
 

@@ -5,10 +5,11 @@ declare(strict_types=1);
 namespace PurgeSidecar\Delivery\Sidecar;
 
 use PurgeSidecar\Runtime\Process;
+use PurgeSidecar\Settings\IgnoreList;
 use PurgeSidecar\Settings\Settings;
 use WP_Error;
 
-/** Sends one batch as one signed request. */
+/** Makes signed requests to the sidecar. */
 final class SidecarClient
 {
     private const SLOW_SECONDS = 0.25;
@@ -34,12 +35,36 @@ final class SidecarClient
      */
     public function post(Batch $batch, int $timeout): array
     {
-        if (!$this->settings->isComplete()) {
-            throw new DeliveryFailure(__('The plugin was not set up at the last try.', 'purge-sidecar'));
+        $this->refuseUnlessAllowed();
+        if (!$batch->isAboutRenders()) {
+            $this->guard->takeForOriginal();
         }
-        $this->refuseForCopy($batch);
         $path = $batch->kind === Batch::RENDERS ? '/api/v1/renders' : '/api/v1/events';
-        $body = $this->body($batch);
+        return $this->send($path, $this->body($batch), $timeout, static function (int $status, array $answer): bool {
+            return $status === 202 && isset($answer['accepted']);
+        });
+    }
+
+    /**
+     * For any other route.
+     *
+     * @param array<string, mixed> $payload
+     * @return array<string, mixed> The sidecar's answer.
+     * @throws DeliveryFailure
+     */
+    public function ask(string $path, array $payload, int $timeout): array
+    {
+        $this->refuseUnlessAllowed();
+        $isAnswer = static fn(int $status, array $answer): bool => $answer && in_array($status, [200, 202], true);
+        return $this->send($path, (string) Batch::encode((object) $payload), $timeout, $isAnswer);
+    }
+
+    /**
+     * @param callable(int, array<string, mixed>): bool $isSuccess
+     * @return array<string, mixed>
+     */
+    private function send(string $path, string $body, int $timeout, callable $isSuccess): array
+    {
         [$time, $nonce, $started] = [(string) time(), bin2hex(random_bytes(16)), microtime(true)];
         $response = wp_remote_post($this->settings->url() . $path, [
             'body' => $body,
@@ -48,6 +73,7 @@ final class SidecarClient
             'limit_response_size' => self::MAX_ANSWER_BYTES,
             'headers' => [
                 'Content-Type' => 'application/json',
+                'X-Sender' => self::sender(),
                 'X-Timestamp' => $time,
                 'X-Nonce' => $nonce,
                 'X-Signature' => self::signature($this->settings->secret(), $path, $time, $nonce, $body),
@@ -56,7 +82,7 @@ final class SidecarClient
 
         $status = (int) wp_remote_retrieve_response_code($response);
         $answer = (array) json_decode(wp_remote_retrieve_body($response), true);
-        if ($status === 202 && isset($answer['accepted'])) {
+        if ($isSuccess($status, $answer)) {
             return $answer;
         }
         $reason = is_wp_error($response) ? self::explainError($response) : self::explainStatus($status, $answer);
@@ -68,8 +94,11 @@ final class SidecarClient
     }
 
     /** @throws DeliveryFailure */
-    private function refuseForCopy(Batch $batch): void
+    private function refuseUnlessAllowed(): void
     {
+        if (!$this->settings->isComplete()) {
+            throw new DeliveryFailure(__('The plugin was not set up at the last try.', 'purge-sidecar'));
+        }
         if ($this->guard->isCopy()) {
             $failure = new DeliveryFailure(
                 __('This site is a copy of another, such as a staging site, and has its settings.', 'purge-sidecar')
@@ -78,9 +107,17 @@ final class SidecarClient
             $failure->isHeldBack = true;
             throw $failure;
         }
-        if (!$batch->isAboutRenders()) {
-            $this->guard->takeForOriginal();
-        }
+    }
+
+    /** Lets the sidecar tell this site with a wrong secret from a stranger, who does not know the site's salts. */
+    private static function sender(): string
+    {
+        return function_exists('wp_hash') ? wp_hash('purge-sidecar ' . self::home()) : '';
+    }
+
+    private static function home(): string
+    {
+        return is_multisite() ? network_home_url() : (string) get_option('home');
     }
 
     private function body(Batch $batch): string
@@ -89,9 +126,15 @@ final class SidecarClient
             ? '"renders":[' . implode(',', array_map([RenderReport::class, 'withAge'], $batch->items)) . ']'
             : '"events":[' . implode(',', $batch->items) . ']';
         $flag = [Batch::BULK => ',"bulk":true', Batch::MISSED => ',"renders_missed":true'][$batch->kind] ?? '';
-        // A handshake tells what the sidecar's `doctor` cannot see for itself.
-        $facts = $batch->items ? '' : ',"page_cache":' . Batch::encode(Process::hasPageCache());
+        $facts = $batch->items ? '' : self::facts();
         return '{' . $list . ',"prefix":' . Batch::encode($this->settings->tagPrefix()) . $flag . $facts . '}';
+    }
+
+    /** A handshake tells what the sidecar cannot see for itself. */
+    private static function facts(): string
+    {
+        $site = ['home' => self::home(), 'settings_url' => Settings::pageUrl(), 'ignored' => IgnoreList::entries()];
+        return ',"page_cache":' . Batch::encode(Process::hasPageCache()) . ',"site":' . Batch::encode($site);
     }
 
     private static function explainError(WP_Error $error): string

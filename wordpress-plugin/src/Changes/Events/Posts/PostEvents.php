@@ -103,6 +103,7 @@ final class PostEvents
         foreach (Rows::splitByKind($before, $after, 'post_type') as [$from, $to]) {
             if ($event = self::event($from, $to, $this->changedOutsideRow($id), $visibility)) {
                 $event += $facts + $this->position->of($event, $to ?? $from, $from['post_name'] ?? null);
+                $event += $event['changed'] === ['meta'] ? self::aboutMeta($this->shownMeta[$id]) : [];
                 array_push($events, ...self::withRelated($event, $from, $to, $visibility));
             }
         }
@@ -134,7 +135,17 @@ final class PostEvents
         }
         $tags = array_merge(...array_map([Tags::class, 'postMeta'], $keys));
         $hidden = $visibility->lists($post) ? [] : Tags::postList((string) $post['post_type'], 'hidden');
-        return [['type' => 'purge', 'tags' => array_values(array_unique([...$tags, ...$hidden]))]];
+        $event = ['type' => 'purge', 'tags' => array_values(array_unique([...$tags, ...$hidden]))];
+        return [$event + self::aboutMeta($keys)];
+    }
+
+    /**
+     * @param string[] $keys
+     * @return array{about: array{name: string}} Names a key that the owner could ignore.
+     */
+    private static function aboutMeta(array $keys): array
+    {
+        return ['about' => ['name' => "post-meta:$keys[0]"]];
     }
 
     /**

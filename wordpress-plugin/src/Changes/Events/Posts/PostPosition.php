@@ -37,7 +37,11 @@ final class PostPosition
     public function of(array $event, array $post, ?string $formerSlug): array
     {
         $moved = !$event['before'] !== !$event['after'] || array_intersect($event['changed'], self::ADDRESS_FIELDS);
-        $facts = $moved ? ['slugs' => self::slugs($post, (string) $formerSlug)] : [];
+        $slugs = $moved ? self::slugs($post, (string) $formerSlug) : [];
+        // Tags use only two characters of a slug, and the rest of an unpublished one must not leave the site.
+        $public = [$event['before'] ? $formerSlug : null, $event['after'] ? $post['post_name'] : null];
+        $shorten = static fn(string $slug): string => in_array($slug, $public, true) ? $slug : mb_substr($slug, 0, 2);
+        $facts = $moved ? ['slugs' => array_values(array_unique(array_map($shorten, $slugs)))] : [];
         if (!$event['after']) {
             return $facts;
         }

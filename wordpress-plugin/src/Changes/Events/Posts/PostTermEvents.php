@@ -58,7 +58,8 @@ final class PostTermEvents
             }
         }
         $tags = array_values(array_unique(array_merge([], ...$chains)));
-        $lists = $tags ? [['type' => 'purge', 'tags' => $tags]] : [];
+        $about = ['title' => 'The categories or tags of a post', 'action' => 'changed'];
+        $lists = $tags ? [['type' => 'purge', 'tags' => $tags, 'about' => $about]] : [];
         return [...ValueEvents::dataEvents($names, $visibility), ...$lists];
     }
 }
