@@ -1,4 +1,3 @@
-import fastifyCookie from '@fastify/cookie';
 import Fastify, { type FastifyBaseLogger, type FastifyError, LogController } from 'fastify';
 import { serializerCompiler, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import { createGuards, type Guards } from './auth.ts';
@@ -51,8 +50,6 @@ export async function buildApp(services: Services, log: FastifyBaseLogger, more:
   });
   app.setNotFoundHandler((_request, reply) => reply.code(404).send({ error: 'There is no such route' }));
   app.decorateRequest('signer', null);
-  // Cookies are parsed on demand, since a webhook has none.
-  await app.register(fastifyCookie, { hook: false });
   serveOpenApi(app);
 
   const guards = createGuards(services);

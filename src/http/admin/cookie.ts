@@ -1,3 +1,4 @@
+import { parse, serialize } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 const NAME = 'purge_sidecar_session';
@@ -8,16 +9,12 @@ function nameFor({ protocol }: FastifyRequest): string {
 }
 
 export function readCookie(request: FastifyRequest): string {
-  return request.server.parseCookie(request.headers.cookie ?? '')[nameFor(request)] ?? '';
+  return parse(request.headers.cookie ?? '')[nameFor(request)] ?? '';
 }
 
 /** Lax, so that a link in an alert opens the dashboard signed in. No GET changes anything. */
 export function writeCookie(reply: FastifyReply, value: string, maxAge: number): void {
-  reply.setCookie(nameFor(reply.request), value, {
-    path: '/',
-    maxAge,
-    httpOnly: true,
-    sameSite: 'lax',
-    secure: 'auto',
-  });
+  const secure = reply.request.protocol === 'https';
+  const options = { path: '/', maxAge, httpOnly: true, sameSite: 'lax', secure } as const;
+  reply.header('set-cookie', serialize(nameFor(reply.request), value, options));
 }
