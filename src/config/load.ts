@@ -2,9 +2,10 @@ import { resolve } from 'node:path';
 import type { Config } from './config.ts';
 import { ConfigError } from './error.ts';
 import { ensureGeneratedSecrets, type GeneratedSecrets } from './generated-secrets.ts';
+import { ignoredVariables } from './ignored.ts';
 import { redisConfig } from './schema/redis.ts';
 import { readSettings } from './schema/settings.ts';
-import { SITE_VARIABLES, siteFromEnv } from './sites/from-env.ts';
+import { siteFromEnv } from './sites/from-env.ts';
 import { sitesFromFile } from './sites/from-file.ts';
 import { buildSites } from './sites/sites.ts';
 import { Environment, type ProcessInputs } from './sources/environment.ts';
@@ -14,7 +15,7 @@ export { ConfigError };
 const DAY_MS = 86_400_000;
 
 export interface LoadOptions extends ProcessInputs {
-  /** Told of each variable that looks meant for the sidecar and has no effect. */
+  /** Told of each variable that looks meant for the sidecar and has no effect. An error lists them itself. */
   warn?: (message: string) => void;
   /** Gives the secrets that are not set. By default they are generated once and kept in the data folder. */
   generatedSecrets?: (dataDir: string) => GeneratedSecrets;
@@ -22,16 +23,25 @@ export interface LoadOptions extends ProcessInputs {
 
 export function loadConfig({ warn, generatedSecrets = ensureGeneratedSecrets, ...inputs }: LoadOptions): Config {
   const environment = new Environment(inputs);
+  try {
+    const config = readConfig(environment, generatedSecrets);
+    for (const warning of ignoredVariables(environment, true)) warn?.(warning);
+    return config;
+  } catch (error) {
+    // A misspelt name is often the cause: the setting that it was meant for is then missing.
+    throw error instanceof ConfigError
+      ? new ConfigError(error.message, ...ignoredVariables(environment, false))
+      : error;
+  }
+}
+
+function readConfig(environment: Environment, generatedSecrets: (dataDir: string) => GeneratedSecrets): Config {
   const settings = readSettings(environment);
   const { CONFIG_FILE: file, ADMIN_TOKEN: adminToken } = settings;
   const redis = redisConfig(settings, environment);
   const sites = buildSites(file ? sitesFromFile(file, environment) : [siteFromEnv(environment)]);
   if (adminToken && sites.some(({ secrets }) => secrets.includes(adminToken))) {
     throw new ConfigError(`${environment.label('ADMIN_TOKEN')}: must differ from the secrets that WordPress holds`);
-  }
-  for (const name of ignoredVariables(environment)) {
-    const reason = file ? 'CONFIG_FILE does not refer to it' : 'it is not a setting, or not one of this EDGE_TYPE';
-    warn?.(`${environment.label(name)} has no effect: ${reason}`);
   }
 
   // Secrets are generated last, so that a refused start leaves nothing behind.
@@ -52,13 +62,4 @@ export function loadConfig({ warn, generatedSecrets = ensureGeneratedSecrets, ..
       site.secrets.length > 0 ? site : { ...site, secrets: [generatedSecrets(dataDir).webhook_secret] },
     ),
   };
-}
-
-function ignoredVariables(environment: Environment): string[] {
-  const ours = (name: string): boolean =>
-    name.startsWith('EDGE_') || Object.values(SITE_VARIABLES).includes(name.replace(/_FILE$/, ''));
-  return environment
-    .unread()
-    .filter(({ name, inEnvFile }) => ours(name) || (inEnvFile && !name.startsWith('PURGE_SIDECAR_')))
-    .map(({ name }) => name);
 }

@@ -12,6 +12,8 @@ export interface ProcessInputs {
 /** The process's variables over those in `.env`. Values are trimmed, and an empty one counts as unset. */
 export class Environment {
   readonly cwd: string;
+  /** The names that the config file refers to, whether or not its reading got as far as them. */
+  readonly referenced = new Set<string>();
   readonly #variables = new Map<string, { value: string; line?: number }>();
   readonly #read = new Set<string>();
 
@@ -52,21 +54,24 @@ export class Environment {
   /** Where to look for a setting, such as `PORT (.env line 3)`. */
   label(name: string): string {
     const source = this.#source(name);
-    const line = this.#variables.get(source)?.line;
-    return line ? `${source} (.env line ${line})` : source;
+    return labelOf(source, this.#variables.get(source)?.line);
   }
 
   /** Names that are set and that nothing has asked for. */
-  unread(): { name: string; inEnvFile: boolean }[] {
+  unread(): { name: string; label: string; inEnvFile: boolean }[] {
     return [...this.#variables]
       .filter(([name]) => !this.#read.has(name))
-      .map(([name, { line }]) => ({ name, inEnvFile: line !== undefined }));
+      .map(([name, { line }]) => ({ name, label: labelOf(name, line), inEnvFile: line !== undefined }));
   }
 
   #source(name: string): string {
     const [direct, file] = [this.#variables.get(name), this.#variables.get(`${name}_FILE`)];
     return file && (!direct || (direct.line && !file.line)) ? `${name}_FILE` : name;
   }
+}
+
+function labelOf(name: string, line?: number): string {
+  return line ? `${name} (.env line ${line})` : name;
 }
 
 function readEnvFile(path: string): Map<string, EnvEntry> {

@@ -14,6 +14,7 @@ const REFERENCE = /\$\$\{|\$\{([^}]*)(\}?)/g;
  * case. `${NAME}` is replaced after parsing, so no variable can change the file's structure.
  */
 export function parseYaml(text: string, file: string, environment: Environment): { data: unknown; locate: Locate } {
+  for (const [, name = ''] of text.matchAll(/\$\{\s*(\w+)/g)) environment.referenced.add(name).add(name.toUpperCase());
   const lineCounter = new LineCounter();
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, prettyErrors: false, uniqueKeys: false });
