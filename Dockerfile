@@ -5,6 +5,9 @@ RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
 COPY scripts/build.mjs scripts/
 COPY src src/
+COPY edge-worker/wrangler.json edge-worker/
+COPY edge-worker/src edge-worker/src/
+COPY edge-worker/migrations edge-worker/migrations/
 RUN npm run build
 RUN npm prune --omit=dev --omit=optional --ignore-scripts --no-audit --no-fund
 
@@ -15,6 +18,7 @@ ENV NODE_ENV=production HOST=0.0.0.0 PORT=8080 DATA_DIR=/app/data
 COPY --from=build /app/node_modules node_modules/
 COPY --from=build /app/dist dist/
 COPY package.json LICENSE ./
+COPY wordpress-plugin wordpress-plugin/
 RUN mkdir bin && ln -s ../dist/cli/main.js bin/purge-sidecar
 RUN install -d -m 700 -o 1000 -g 1000 data
 ENV PATH=/app/bin:$PATH

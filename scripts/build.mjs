@@ -1,4 +1,4 @@
-// Compiles src/ into dist/ and copies the files that the compiler leaves out (Lua, page assets).
+// Compiles src/ into dist/, copies the files that the compiler leaves out (Lua, page assets), and bundles the Worker.
 // Another process may be starting from dist/ meanwhile, so each file is replaced whole and dist/ is never emptied.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -13,19 +13,26 @@ const STAMP = '.cache/build-stamp';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 if (fs.existsSync(COMPILER) && fs.existsSync('src')) {
-  const inputs = ['tsconfig.json', 'scripts/build.mjs', 'node_modules/typescript/package.json'];
-  const sources = digest([...inputs, ...filesIn('src')]);
+  const packages = ['typescript', 'esbuild', '@noble/hashes'].map((name) => `node_modules/${name}/package.json`);
+  const inputs = ['tsconfig.json', 'scripts/build.mjs', 'edge-worker/wrangler.json', ...packages];
+  const sources = digest([...inputs, ...['src', 'edge-worker/src', 'edge-worker/migrations'].flatMap(filesIn)]);
   const stamp = () => `${sources} ${digest(filesIn('dist'))}`;
   if (!fs.existsSync(STAMP) || fs.readFileSync(STAMP, 'utf8') !== stamp()) {
-    if (build()) fs.writeFileSync(STAMP, stamp());
+    if (await build()) fs.writeFileSync(STAMP, stamp());
     else process.exitCode = 1;
   }
 } else if (!fs.existsSync(join('dist', CLI))) {
   console.error('Nothing is built and TypeScript is not installed. Run `npm ci` with development dependencies first.');
+  // npm hands --global on to the install that should prepare a Git clone, which then puts no tools in the clone.
+  if (process.env.npm_config_global === 'true' || process.env.npm_config_location === 'global') {
+    console.error(
+      'npm install -g cannot build from Git. Run `npm pack URL`, then `npm install -g` on the file it makes.',
+    );
+  }
   process.exitCode = 1;
 }
 
-function build() {
+async function build() {
   fs.mkdirSync('.cache', { recursive: true });
   const draft = fs.mkdtempSync('.cache/build-');
   try {
@@ -34,11 +41,23 @@ function build() {
     if (status !== 0) return false;
     fs.cpSync('src', draft, { recursive: true, filter: (file) => !file.endsWith('.ts') });
     fs.chmodSync(join(draft, CLI), 0o755);
+    await bundleWorker(join(draft, 'edge-worker'));
     publish(draft);
     return true;
   } finally {
     fs.rmSync(draft, { recursive: true, force: true });
   }
+}
+
+/** A folder that wrangler can deploy from anywhere, since its one script imports nothing. */
+async function bundleWorker(folder) {
+  const esbuild = await import('esbuild');
+  const config = JSON.parse(fs.readFileSync('edge-worker/wrangler.json', 'utf8'));
+  const main = 'worker.js';
+  const entryPoints = [join('edge-worker', config.main)];
+  await esbuild.build({ entryPoints, bundle: true, format: 'esm', outfile: join(folder, main) });
+  fs.writeFileSync(join(folder, 'wrangler.json'), `${JSON.stringify({ ...config, main }, null, 2)}\n`);
+  fs.cpSync('edge-worker/migrations', join(folder, 'migrations'), { recursive: true });
 }
 
 function publish(draft) {

@@ -13,18 +13,22 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['explain', () => import('./commands/explain.ts')],
   ['doctor', () => import('./commands/doctor.ts')],
   ['secret', () => import('./commands/secret.ts')],
+  ['plugin-zip', () => import('./commands/plugin-zip.ts')],
+  ['worker-files', () => import('./commands/worker-files.ts')],
 ]);
 
 const HELP = `Usage: purge-sidecar <command> [options]
 
 Commands:
-  serve     Run the sidecar
-  purge     Purge tags, URLs, prefixes or everything
-  status    Show each target's health and backlog
-  log       Show what was purged, why, and what the edge answered
-  explain   Show the tags of an event or a page
-  doctor    Check the set-up, and say how to mend it
-  secret    Print the webhook secret or the admin token
+  serve          Run the sidecar
+  purge          Purge tags, URLs, prefixes or everything
+  status         Show each target's health and backlog
+  log            Show what was purged, why, and what the edge answered
+  explain        Show the tags of an event or a page
+  doctor         Check the set-up, and say how to mend it
+  secret         Print the webhook secret or the admin token
+  plugin-zip     Write the WordPress plugin as a zip file
+  worker-files   Write the Cloudflare Worker, ready to deploy
 
 Every command takes --help, and all but serve take --json.
 Settings come from the environment and from .env in the current folder.

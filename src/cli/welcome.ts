@@ -25,7 +25,7 @@ export function welcome(config: Config, { address, generated, command, toTermina
   const siteFlag = (site?: SiteConfig): string => (config.sites.length > 1 ? ` --site ${site?.name}` : '');
 
   const wpConfig = (site: SiteConfig): string[] => [
-    `Install the plugin${site.url ? ` on ${site.url}` : ''} (docs/setup.md), and paste into wp-config.php:`,
+    `Install it${site.url ? ` on ${site.url}` : ' in WordPress'} (docs/setup.md), and paste into wp-config.php:`,
     '',
     `    define('PURGE_SIDECAR_URL', '${url}');`,
     shown(site.secrets[0])
@@ -42,6 +42,7 @@ export function welcome(config: Config, { address, generated, command, toTermina
     ...(dryRun
       ? ['DRY RUN: no edge is set, so purges are logged and not sent. docs/edges.md shows how to set one.', '']
       : []),
+    `Make the plugin's zip file with: ${command} plugin-zip`,
     ...config.sites.flatMap(wpConfig),
     `Send a first purge, from another terminal in ${process.cwd()}:`,
     '',

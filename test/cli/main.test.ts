@@ -9,7 +9,7 @@ const COMMANDS = readdirSync('src/cli/commands').map((file) => file.replace('.ts
 test('--help and --version', async () => {
   const { status, stdout } = await cli(['--help']);
   expect(status).toBe(0);
-  expect(stdout.match(/(?<=^ {2})\w+/gm).sort()).toEqual(COMMANDS);
+  expect(stdout.match(/(?<=^ {2})[\w-]+/gm).sort()).toEqual(COMMANDS);
   expect((await cli(['--version'])).stdout.trim()).toBe(JSON.parse(readFileSync('package.json', 'utf8')).version);
 });
 

@@ -1,9 +1,10 @@
 // No Docker engine is needed: each stage's COPY and RUN steps are carried out in a clean folder.
-import { execFile } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { packPlugin } from '../../src/plugin-zip.ts';
 import { freePort, PROJECT_ROOT, run, scratchDir, until } from '../support/processes.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { startRedis } from '../support/redis.ts';
@@ -72,6 +73,8 @@ test("the Dockerfile's steps make a sidecar that purges, and its health check fo
   expect((await sidecarClient(`http://127.0.0.1:${PORT}`).events([{ type: 'post', id: 7 }])).status).toBe(202);
   await expect.poll(edge.tags).toContain('post:7');
   expect(await inImage(['purge-sidecar', 'status']).exited).toBe(0);
+  expect(execFileSync('purge-sidecar', ['plugin-zip', '-'], { cwd: app, env }).equals(packPlugin())).toBe(true);
+  expect(await inImage(['purge-sidecar', 'worker-files', 'data/worker']).exited).toBe(0);
 
   await redis.stop();
   await expect.poll(health).toBe(1);

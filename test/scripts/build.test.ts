@@ -8,7 +8,16 @@ import { PROJECT_ROOT, scratchDir } from '../support/processes.ts';
 function project() {
   const root = scratchDir('build');
   const at = (path: string) => join(root, path);
-  for (const file of ['package.json', 'tsconfig.json', 'scripts/build.mjs']) cpSync(join(PROJECT_ROOT, file), at(file));
+  const copied = [
+    'package.json',
+    'tsconfig.json',
+    'scripts/build.mjs',
+    'edge-worker/wrangler.json',
+    'edge-worker/migrations',
+  ];
+  for (const path of copied) cpSync(join(PROJECT_ROOT, path), at(path), { recursive: true });
+  mkdirSync(at('edge-worker/src'));
+  writeFileSync(at('edge-worker/src/index.ts'), 'export default 1;');
   symlinkSync(join(PROJECT_ROOT, 'node_modules'), at('node_modules'));
   mkdirSync(at('src/cli'), { recursive: true });
   writeFileSync(at('src/cli/main.ts'), 'export const answer: number = 1;');
@@ -33,6 +42,10 @@ test('builds only when the sources or the output have changed, and leaves no orp
   await build();
   expect(readFileSync(at('dist/cli/main.js'), 'utf8')).toContain('answer = 2');
   expect(existsSync(at('dist/script.lua'))).toBe(false);
+
+  writeFileSync(at('edge-worker/src/index.ts'), 'export default "changed";');
+  await build();
+  expect(readFileSync(at('dist/edge-worker/worker.js'), 'utf8')).toContain('changed');
 });
 
 test('a reader sees a whole file all through builds that run at once', async () => {
