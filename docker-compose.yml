@@ -1,4 +1,4 @@
-# docs/deployment.md says what to put in .env.
+# docs/deployment.md says what to put in .env. That file must exist, even if the shell gives every setting.
 
 x-sidecar: &sidecar
   build: .
@@ -12,8 +12,8 @@ x-sidecar: &sidecar
 
 x-sidecar-settings: &sidecar-settings
   REDIS_URL: redis://redis:6379
-  WEBHOOK_SECRET: ${WEBHOOK_SECRET:?Set it in .env, for example to the output of openssl rand -hex 32}
-  ADMIN_TOKEN: ${ADMIN_TOKEN:?Set it in .env, for example to the output of openssl rand -hex 32}
+  WEBHOOK_SECRET: ${WEBHOOK_SECRET:?Set it in .env, or check its spelling there. openssl rand -hex 32 makes a good value}
+  ADMIN_TOKEN: ${ADMIN_TOKEN:?Set it in .env, or check its spelling there. openssl rand -hex 32 makes a good value}
 
 x-demo-wordpress: &demo-wordpress
   profiles: [demo]
@@ -41,9 +41,26 @@ services:
     networks: [default, queue]
     # Remembers that Redis has been used, so that a Redis that comes back empty is noticed.
     volumes: ["sidecar:/app/data"]
+    # This machine's name inside the container, which Docker on Linux does not give by itself.
+    extra_hosts: ["host.docker.internal:host-gateway"]
+    # All of it, so that the sidecar can point out a misspelt name. The entries below win over it.
+    env_file: .env
     environment:
       <<: *sidecar-settings
-      # Each of these is passed on if .env or the shell sets it.
+      HOST: 0.0.0.0
+      PORT: "8080"
+      DATA_DIR: /app/data
+      # In .env, these would describe another Redis, or files that the container does not have. Empty counts as unset.
+      CONFIG_FILE: ""
+      ADMIN_TOKEN_FILE: ""
+      WEBHOOK_SECRET_FILE: ""
+      REDIS_URL_FILE: ""
+      REDIS_PREFIX: ""
+      REDIS_MIN_REPLICAS: ""
+      REDIS_TLS_CA_FILE: ""
+      REDIS_TLS_CERT_FILE: ""
+      REDIS_TLS_KEY_FILE: ""
+      # Each of these is passed on if the shell or .env sets it.
       LOG_LEVEL:
       TRUSTED_PROXIES:
       BATCH_WINDOW_MS:

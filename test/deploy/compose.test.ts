@@ -10,24 +10,26 @@ import { load, SECRETS } from '../config/support.ts';
 import { PROJECT_ROOT, run, scratchDir } from '../support/processes.ts';
 import { startRedis } from '../support/redis.ts';
 
-/** The file as Compose resolves it, with this .env. */
-async function resolved(settings: Record<string, string>, ...flags: string[]) {
-  const envFile = join(scratchDir('compose'), 'env');
+/** The file as Compose resolves it, in a folder whose .env is the example and these settings. */
+async function resolved(settings: Record<string, string>, { flags = [] as string[], shell = {}, override = '' } = {}) {
+  const cwd = scratchDir('compose');
+  for (const path of ['docker-compose.yml', 'deploy'])
+    cpSync(join(PROJECT_ROOT, path), join(cwd, path), { recursive: true });
   const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
-  writeFileSync(envFile, lines.join(''));
-  const { stdout } = await promisify(execFile)('docker-compose', ['--env-file', envFile, ...flags, 'config'], {
-    cwd: PROJECT_ROOT,
-    env: { PATH: process.env.PATH },
-  });
-  return parse(stdout);
+  writeFileSync(join(cwd, '.env'), readFileSync('.env.example', 'utf8') + lines.join(''));
+  if (override) writeFileSync(join(cwd, 'docker-compose.override.yml'), override);
+  const env = { PATH: process.env.PATH, ...shell };
+  return parse((await promisify(execFile)('docker-compose', [...flags, 'config'], { cwd, env })).stdout);
 }
+
+const DEMO = { flags: ['--profile', 'demo'] };
 
 test.each(Object.keys(SECRETS))('%s has no default', async (name) => {
   await expect(resolved({ ...SECRETS, [name]: '' })).rejects.toThrow(/Set it in \.env/);
 });
 
 test('Redis is durable and out of reach, and the rest is on loopback', async () => {
-  const { services, networks } = await resolved(SECRETS, '--profile', 'demo');
+  const { services, networks } = await resolved(SECRETS, DEMO);
   expect(services.redis).toMatchObject({ volumes: ['redis:/data:rw'], networks: { queue: null } });
   expect(services.redis.ports).toBeUndefined();
   expect(services.sidecar).toMatchObject({ read_only: true, volumes: ['sidecar:/app/data:rw'] });
@@ -46,15 +48,54 @@ test('Redis is durable and out of reach, and the rest is on loopback', async () 
   expect(await redis.cli('config', 'get', 'maxmemory-policy')).toBe('maxmemory-policy\nnoeviction');
 });
 
-test('every setting in .env reaches the sidecar, except those that Compose decides', async () => {
-  const names = [...SETTING_NAMES, ...Object.values(SITE_VARIABLES), ...OPTION_VARIABLES, 'EDGE_TYPE'];
-  const { services } = await resolved(Object.fromEntries(names.map((name) => [name, 'given'])));
-  const lost = names.filter((name) => services.sidecar.environment[name] !== 'given');
-  expect(lost.filter((name) => !/^(HOST|PORT|DATA_DIR|CONFIG_FILE|REDIS_.*)$/.test(name))).toEqual([]);
+test.each(['.env', 'the shell'])(
+  'every setting in %s reaches the sidecar, except those that Compose decides',
+  async (place) => {
+    const names = [...SETTING_NAMES, ...Object.values(SITE_VARIABLES), ...OPTION_VARIABLES, 'EDGE_TYPE'];
+    const all = (value: string) => Object.fromEntries(names.map((name) => [name, value]));
+    const { services } = await (place === '.env'
+      ? resolved(all('given'))
+      : resolved(all('beaten'), { shell: all('given') }));
+    const having = (value: string) => names.filter((name) => services.sidecar.environment[name] === value);
+    expect(having('given')).toEqual(names.filter((name) => !/^(HOST|PORT|DATA_DIR|CONFIG_FILE|REDIS_.*)$/.test(name)));
+    expect(having('beaten')).toEqual([]);
+  },
+);
+
+test('of the other names in .env, the sidecar points out only the misspelt one', async () => {
+  const { services } = await resolved({
+    ...SECRETS,
+    SITE_ULR: 'https://a.example',
+    PUBLISH_ADDRESS: '127.0.0.1:9000',
+    DEMO_PASSWORD: 'pw',
+    ADMIN_TOKEN_FILE: 'on-the-host',
+    WEBHOOK_SECRET_FILE: 'on-the-host',
+    REDIS_URL_FILE: 'on-the-host',
+  });
+  expect(load(services.sidecar.environment)).toMatchObject({
+    host: '0.0.0.0',
+    port: 8080,
+    dataDir: '/app/data',
+    redis: { url: 'redis://redis:6379' },
+    warnings: [expect.stringMatching(/^SITE_ULR .* Did you mean SITE_URL/)],
+  });
+});
+
+test("the docs' way to the host names it, and gives the sidecar the address that they have the caches allow", async () => {
+  const [, section] = readFileSync('docs/deployment.md', 'utf8').split('### Reach a cache');
+  const [, override] = /```yaml\n(.*?)```/s.exec(section);
+  const { sidecar } = (await resolved(SECRETS, { override })).services;
+  expect(sidecar.extra_hosts).toEqual({ [/EDGE_URL=http:..([\w.]+)/.exec(section)[1]]: 'host-gateway' });
+  expect(Object.keys(sidecar.networks)).toEqual(['default', 'queue']);
+  const allowed = section.match(/(?<=^ *\|.*)\b\d+(\.\d+){3}/gm);
+  expect(allowed).toEqual(Array(3).fill(sidecar.networks.default.ipv4_address));
 });
 
 test("the demo's parts name each other, and never the edge in .env", async () => {
-  const { services } = await resolved({ ...SECRETS, EDGE_TYPE: 'fastly', DEMO_PASSWORD: 'pw' }, '--profile', 'demo');
+  const { services } = await resolved(
+    { ...SECRETS, EDGE_TYPE: 'fastly', EDGE_SECRET: 'mine', DEMO_PASSWORD: 'pw' },
+    DEMO,
+  );
   const { sites, warnings } = load(services['demo-sidecar'].environment);
   expect(warnings).toEqual([]);
   expect(sites).toMatchObject([
