@@ -32,11 +32,32 @@ groups:
           summary: "A change has waited over 10 minutes for {{ $labels.site }}/{{ $labels.target }}."
 
       - alert: PurgeWebhooksRefused
-        expr: >-
-          sum by (status) (increase(purge_sidecar_refused_requests_total{route="/api/v1/events", status=~"400|401|413"}[15m])) > 0
+        expr: max by (site) (purge_sidecar_problem{problem="refused"}) == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "Reports from {{ $labels.site }} are refused. Check the plugin's secret, clock and tag prefix."
+
+      - alert: PurgeSiteAtOtherAddress
+        expr: max by (site) (purge_sidecar_problem{problem="other-address"}) == 1
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "The WordPress of {{ $labels.site }} is not at SITE_URL, so purges miss its pages."
+
+      - alert: PurgeSiteSilent
+        expr: max by (site) (purge_sidecar_problem{problem=~"silent|unheard"}) == 1
+        for: 1h
         labels: { severity: warning }
         annotations:
-          summary: "Webhooks are refused with {{ $labels.status }}. Check the plugin's secret, clock and tag prefix."
+          summary: "Nothing is heard from {{ $labels.site }}. Check that its plugin is active."
+
+      - alert: PurgeStorm
+        expr: max by (site) (purge_sidecar_problem{problem="storm"}) == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Something keeps emptying the cache of {{ $labels.site }}. `purge-sidecar causes` names it."
 
       - alert: PurgeItemsRejected
         expr: max by (site, target) (purge_sidecar_rejected_items) > 0

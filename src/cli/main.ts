@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['status', () => import('./commands/status.ts')],
   ['log', () => import('./commands/log.ts')],
   ['explain', () => import('./commands/explain.ts')],
+  ['causes', () => import('./commands/causes.ts')],
   ['doctor', () => import('./commands/doctor.ts')],
   ['secret', () => import('./commands/secret.ts')],
   ['plugin-zip', () => import('./commands/plugin-zip.ts')],
@@ -22,9 +23,10 @@ const HELP = `Usage: purge-sidecar <command> [options]
 Commands:
   serve          Run the sidecar
   purge          Purge tags, URLs, prefixes or everything
-  status         Show each target's health and backlog
+  status         Say whether purges are going out, and if not, why
   log            Show what was purged, why, and what the edge answered
-  explain        Show the tags of an event or a page
+  explain        Say why a page is stale or was purged, or what an event would purge
+  causes         Rank what keeps emptying the cache
   doctor         Check the set-up, and say how to mend it
   secret         Print the webhook secret or the admin token
   plugin-zip     Write the WordPress plugin as a zip file

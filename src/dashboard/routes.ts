@@ -63,5 +63,12 @@ export function dashboardRoutes(app: App, services: Services, guards: Guards): v
     }),
   });
 
+  app.get('/dashboard/purge-sidecar.zip', { preValidation: guards.admin }, async (_request, reply) => {
+    // Loaded on demand, since most sidecars are never asked.
+    const { packPlugin } = await import('../plugin-zip.ts');
+    reply.type('application/zip').header('content-disposition', 'attachment; filename="purge-sidecar.zip"');
+    return Buffer.from(packPlugin());
+  });
+
   queueRoutes(app, services);
 }
