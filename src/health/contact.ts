@@ -29,7 +29,7 @@ export interface Refusals {
 export interface Contact extends SiteFacts {
   now: number;
   heardAt?: number;
-  /** Of a sender whose earlier reports were accepted for this site. */
+  /** Of the senders whose earlier reports were accepted for this site. */
   refusals?: Refusals;
   /** In the last hour, of senders that have never been accepted for any site. */
   strangers?: Refusals;
@@ -81,9 +81,9 @@ export class Contacts {
     type Stored = Omit<Contact, 'refusals'> & { facts?: string; refusals: Refusals[] };
     const { facts = '{}', refusals, ...contact } = await this.#store.run<Stored>(readScript, { site });
     const { now, heardAt = 0 } = contact;
-    const [latest] = refusals
-      .filter(({ at }) => at >= heardAt || now - at < REFUSAL_STANDS_MS)
-      .sort((a, b) => b.at - a.at);
-    return { ...contact, ...JSON.parse(facts), refusals: latest };
+    const standing = refusals.filter(({ at }) => at >= heardAt || now - at < REFUSAL_STANDS_MS);
+    const [latest] = standing.sort((a, b) => b.at - a.at);
+    const count = standing.reduce((sum, ofSender) => sum + ofSender.count, 0);
+    return { ...contact, ...JSON.parse(facts), refusals: latest && { ...latest, count } };
   }
 }

@@ -35,7 +35,10 @@ for _, sender in ipairs(args.senders) do
     local earlier = redis.call('HGET', refusals_key(site), sender.id)
     redis.call('HSET', refusals_key(site), sender.id, with_more(earlier, sender))
   elseif sender.refusals > 0 then
-    redis.call('SET', STRANGERS_KEY, with_more(redis.call('GET', STRANGERS_KEY), sender), 'EX', STRANGERS_TTL)
+    -- The count begins again after an hour.
+    local earlier = redis.call('GET', STRANGERS_KEY)
+    redis.call('SET', STRANGERS_KEY, with_more(earlier, sender), 'KEEPTTL')
+    if not earlier then redis.call('EXPIRE', STRANGERS_KEY, STRANGERS_TTL) end
   end
 end
 return 'null'

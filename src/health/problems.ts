@@ -80,7 +80,8 @@ const PROBLEMS = {
   storm: {
     level: 'warning',
     headline: 'Something in % keeps emptying the cache',
-    advice: "If no page shows it, ignore it on the plugin's page in WordPress.",
+    advice:
+      "See “What empties my cache?” on the plugin's page in WordPress. A setting that no page shows can be ignored there.",
   },
 } as const;
 

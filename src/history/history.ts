@@ -39,7 +39,10 @@ export class History {
   note(site: string, at: number, reported: readonly Reported[]): void {
     const causes: Cause[] = [];
     for (const { event, change, about: given } of reported) {
-      if (!event) continue;
+      if (!event) {
+        causes.push({ text: 'Changes of a kind that this version does not know', share: 1 });
+        continue;
+      }
       const about = readAbout(given);
       causes.push(causeOf(event, about));
       if (!about || this.#stories.length >= MAX_UNSAVED_STORIES) continue;

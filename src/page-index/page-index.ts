@@ -128,14 +128,9 @@ export class PageIndex {
     return reported;
   }
 
-  /** A page's tags, and when it was last rendered. */
-  async reportOf(site: string, url: string): Promise<{ tags: string[]; reportedAt?: number } | undefined> {
-    const [key, id] = [this.#key(site), idOf(url)];
-    const [page, normal, lowPriority] = await this.#store.use((redis) =>
-      Promise.all([redis.hget(`${key}:pages`, id), redis.zscore(`${key}:main`, id), redis.zscore(`${key}:minor`, id)]),
-    );
-    if (page === null) return undefined;
-    return { tags: page.trim().split(' ').slice(1), reportedAt: Number(normal ?? lowPriority) || undefined };
+  async tagsOf(site: string, url: string): Promise<string[] | undefined> {
+    const page = await this.#store.use((redis) => redis.hget(`${this.#key(site)}:pages`, idOf(url)));
+    return page?.trim().split(' ').slice(1);
   }
 
   async *#allIds(key: string): AsyncGenerator<string[]> {

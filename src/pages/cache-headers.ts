@@ -21,15 +21,18 @@ export function isHit(headers: IncomingHttpHeaders): boolean | undefined {
   return headers.age === undefined ? undefined : Number(headers.age) > 0;
 }
 
-/** To the second. Undefined if the cache does not say. */
+/** To the second. Undefined if neither the cache nor the plugin says. */
 export function storedAt({ receivedAt, headers }: Reply): number | undefined {
-  return /^\d{1,9}$/.test(headers.age ?? '') ? receivedAt - Number(headers.age) * 1000 : undefined;
+  if (/^\d{1,9}$/.test(headers.age ?? '')) return receivedAt - Number(headers.age) * 1000;
+  const renderedAt = String(headers['x-rendered-at']);
+  return /^\d{10}$/.test(renderedAt) ? Number(renderedAt) * 1000 : undefined;
 }
 
 /** Whether `after` is another copy than `before`. It may be a hit, after a soft purge or another visitor's request. */
 export function wasRefetched(before: Reply, after: Reply): boolean {
   if (!isHit(after.headers)) return true;
   if (storedBy(before.headers) !== storedBy(after.headers)) return true;
+  if (before.headers['x-rendered-at'] !== after.headers['x-rendered-at']) return true;
   const apartMs = (storedAt(after) ?? Number.NaN) - (storedAt(before) ?? Number.NaN);
   return after.headers.age !== before.headers.age && apartMs > 2000;
 }

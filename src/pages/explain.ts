@@ -47,17 +47,17 @@ export async function explainPage(
   const failure = (error: Error): Error => error;
   const health = await readHealth(parts, site);
   // Before the fetch, which may have the page rendered and reported anew.
-  const indexed = await pageIndex.reportOf(site.name, url);
+  const indexed = await pageIndex.tagsOf(site.name, url);
   const [atEdge, atOrigin] = await Promise.all([
     fetcher.get(site, url).catch(failure),
     origin ? fetcher.get(site, url, { origin }).catch(failure) : undefined,
   ]);
   const [edge, fresh] = [atEdge, atOrigin].map((reply) => (reply instanceof Error ? undefined : reply));
   const cached = edge && isHit(edge.headers);
-  const since = cached ? (storedAt(edge) ?? indexed?.reportedAt) : undefined;
+  const since = cached ? storedAt(edge) : undefined;
 
   // The cached copy's own tags decide what purges it, so they come first.
-  const known = [tagsIn(edge?.headers ?? {}), indexed?.tags ?? [], tagsIn(fresh?.headers ?? {})];
+  const known = [tagsIn(edge?.headers ?? {}), indexed ?? [], tagsIn(fresh?.headers ?? {})];
   const tags = known.find((list) => list.length > 0) ?? [];
   const post = tags.length === 0 && edge && postIn(edge.headers);
   const page = { url, tags: post ? [withPrefix(site.tagPrefix, `post:${post}`)] : tags };

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { checkBrowsers } from '../../src/cli/doctor/sharing.ts';
-import { isHit } from '../../src/cli/page.ts';
+import { isHit } from '../../src/pages/cache-headers.ts';
 import { startParapet } from '../support/edges/parapet.ts';
 import { startNginx } from '../support/nginx.ts';
 import { freePort, until } from '../support/processes.ts';
@@ -33,10 +33,12 @@ const like = (pattern: RegExp) => expect.stringMatching(pattern);
 
 test('a sound set-up passes, having purged nothing that a page has', async () => {
   const { edge, sidecar, command } = await startWithEdge();
+  expect((await doctor(sidecar.env)).warnings).toEqual([like(/^wordpress: Nothing has been heard from WordPress yet/)]);
+  await sidecar.events([]);
   const { ok, ...rest } = await doctor(sidecar.env);
   expect(rest).toEqual({ status: 0, warnings: [], failures: [] });
   expect(ok).toContain('persistence: The append-only file is on, with appendfsync always');
-  expect(edge.tags()).toEqual(['purge-sidecar-doctor']);
+  expect(new Set(edge.tags())).toEqual(new Set(['purge-sidecar-doctor']));
   expect((await command('doctor')).stdout).toMatch(/^ok +edge +default\/worker confirmed/m);
 });
 
@@ -78,6 +80,7 @@ test('a Redis that forgets or evicts, even where CONFIG is forbidden', async () 
     args: ['--appendonly', 'no', '--maxmemory-policy', 'allkeys-lru', '--rename-command', 'CONFIG', ''],
   });
   const sidecar = await startSidecar({ REDIS_URL: redis.url });
+  await sidecar.events([]);
   expect(await doctor(sidecar.env)).toMatchObject({
     status: 1,
     failures: [like(/^persistence: The append-only file is off/), like(/^eviction: .*allkeys-lru/)],
@@ -91,6 +94,7 @@ test('a Redis with a replica in place of the append-only file', async () => {
   await startRedis({ args: [...args, '--replicaof', '127.0.0.1', `${redis.port}`] });
   await until('the replica', async () => (await redis.cli('info', 'replication')).includes('state=online'));
   const { sidecar } = await startWithEdge({ REDIS_URL: redis.url });
+  await sidecar.events([]);
   expect(await Promise.all([doctor(sidecar.env), doctor({ ...sidecar.env, REDIS_MIN_REPLICAS: '1' })])).toMatchObject([
     { status: 0, warnings: [like(/^persistence: .*a failover loses/)] },
     { status: 0, warnings: [] },
@@ -157,10 +161,15 @@ test('a page in nginx, where no tag is tried while the page index is new', async
   const backendPort = await serve((_, response) => response.writeHead(200, { 'surrogate-key': 'site post:1' }).end());
   const nginx = await startNginx({ form: 'separate-location', backendPort });
   const sidecar = await startSidecar({ ...nginx.env, SITE_URL: nginx.url });
+  await sidecar.events([]);
   expect(await doctor(sidecar.env, `${nginx.url}/café/`)).toMatchObject({
     status: 0,
     ok: expect.arrayContaining(['edge: default/nginx confirmed a test purge', 'page: Hit, purge by its URL, miss']),
-    warnings: [like(/^page: No prefix or site-wide purge is tried/), like(/^page: The page index /)],
+    warnings: [
+      like(/^wordpress: Some cached pages/),
+      like(/^page: No prefix or site-wide purge is tried/),
+      like(/^page: The page index /),
+    ],
   });
 });
 

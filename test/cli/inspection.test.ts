@@ -54,7 +54,10 @@ test('control characters are spelt out, and JSON keeps its value', () => {
 test('explain gives the tags of an event, of an indexed page and of a page at its origin', async () => {
   const origin = createServer(({ url, headers }, response) => {
     response
-      .writeHead(200, url === '/a/' && headers.host === 'a.example' ? { 'surrogate-key': 'site term:4' } : {})
+      .writeHead(
+        200,
+        url === '/a/' && headers.host === new URL(sidecar.url).host ? { 'surrogate-key': 'site term:4' } : {},
+      )
       .end();
   });
   await once(origin.listen(0, '127.0.0.1'), 'listening');
@@ -75,10 +78,10 @@ test('explain gives the tags of an event, of an indexed page and of a page at it
 
   const indexed = `${sidecar.url}/page/`;
   await sidecar.signed('/api/v1/renders', { renders: [{ url: indexed, tags: ['post:8'], duration_ms: 1 }] });
-  expect((await explain(indexed)).stdout).toBe('post:8\n');
-  expect((await explain('https://a.example/a/', ...atOrigin)).stdout).toBe('site\nterm:4\n');
-  expect(await explain('https://a.example/b/', ...atOrigin)).toMatchObject({
+  expect((await explain(indexed)).stdout).toMatch(/^ +post:8 +Pages that show post 8$/m);
+  expect((await explain(`${sidecar.url}/a/`, '--json', ...atOrigin)).json().tags).toEqual(['site', 'term:4']);
+  expect(await explain(`${sidecar.url}/b/`, ...atOrigin)).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('no tags'),
+    stdout: expect.stringContaining('no tags'),
   });
 });

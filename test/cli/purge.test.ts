@@ -20,9 +20,16 @@ test('tags, URLs, prefixes and everything reach the edge before --wait ends', as
     '/blog',
     '--wait',
   );
-  expect(result).toMatchObject({ status: 0, stdout: 'Accepted 6 items for site default.\nConfirmed by worker.\n' });
+  expect(result).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(
+      /^Accepted 6 items for site default.\n.*ends an address in a slash.*\nConfirmed by worker.\n$/,
+    ),
+  });
   expect(edge.tags().sort()).toEqual(['feed', 'post:1', 'term:2']);
-  expect(edge.urls().sort()).toEqual(['https://a.example/%C3%A9', 'https://a.example/%c3%a9', 'https://a.example/a']);
+  expect(edge.urls().sort()).toEqual(
+    ['%C3%A9', '%C3%A9/', '%c3%a9', '%c3%a9/', 'a', 'a/'].map((path) => `https://a.example/${path}`),
+  );
   expect(edge.purges.flatMap(({ prefixes }) => prefixes)).toEqual(['https://a.example/blog']);
 
   expect((await command('purge', '--everything', '--wait', '--json')).json()).toMatchObject({ state: 'confirmed' });
@@ -78,4 +85,20 @@ test('--wait fails on a dry run, and on a paused target', async () => {
   expect(await wait()).toMatchObject({ status: 1, stdout: expect.stringContaining('nothing was sent') });
   await sidecar.admin('/api/v1/targets/default/dry-run/pause', {});
   expect(await wait()).toMatchObject({ status: 1, stdout: expect.stringContaining('dry-run is paused') });
+});
+
+test('a list whose heading is `site` purges nothing, and the tag can still be given by name', async () => {
+  const { edge, sidecar, command } = await startWithEdge();
+  for (const input of [
+    'site\nhttps://a.example/a/\n',
+    '\ufeff"site",\r\n/a/\r\n',
+    '# export\nsite;url\n/a/',
+    'site\n',
+  ]) {
+    const result = await cli(['purge', '-', '--wait'], sidecar.env, { input });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('looks like a heading') });
+  }
+  expect(edge.attempts).toEqual([]);
+  await command('purge', '--tag', 'site', '--tag', 'https://a.example/b/', '--wait');
+  expect([edge.tags()[0], edge.urls()]).toEqual(['site', ['https://a.example/b/']]);
 });

@@ -28,7 +28,9 @@ test.each([
   expect(printed('secret admin')).toBe(secrets.admin_token);
   expect((await client.events([], { secret: printed('secret webhook') })).status).toBe(202);
   expect(printed('purge .*')).toContain('dry run');
-  await expect.poll(async () => (await cli(['log'], env)).stdout).toMatch(/dry_run.*\n +purge +post:1/);
+  await expect
+    .poll(async () => (await cli(['log'], env)).stdout)
+    .toMatch(/dry_run.*\n +Purged by hand\n +purge +post:1/);
 
   server.signal('SIGINT'); // As Ctrl-C does, to the whole group.
   await until('a clean stop', () => server.output().includes('"Stopped"'));

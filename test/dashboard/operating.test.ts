@@ -25,6 +25,7 @@ beforeAll(async () => {
   const file = join(scratchDir('config'), 'sites.yaml');
   writeFileSync(file, stringify({ sites: { blog: { url: 'https://example.com', secret: WEBHOOK_SECRET, targets } } }));
   sidecar = await startSidecar({ CONFIG_FILE: file });
+  await sidecar.events([]);
   ({ page, problems } = await signedInPage(browser, `${sidecar.url}/dashboard`));
 });
 afterEach(async () => {
@@ -47,8 +48,8 @@ async function search(text) {
 it('shows an edit live, with the health, quota and charts', async () => {
   await shows(page.locator('h1'), 'Purges are going out');
   await edit(12);
-  await shows(page.locator('#entries'), /Confirmed.*From post:12 far.*Confirmed.*From post:12 near/);
-  await shows(card('near'), /Healthy.*Backlog 0.*Last confirmed \d+ s ago.*Requests an hour 1 \/ 10,000/);
+  await shows(page.locator('#entries'), /Confirmed.*Post 12 changed far.*Confirmed.*Post 12 changed near/);
+  await shows(card('near'), /Healthy.*Waiting 0.*Last confirmed \d+ s ago.*Requests an hour 1 \/ 10,000/);
   await page.getByLabel('Day').check();
   await shows(
     page.locator('#charts'),
@@ -61,8 +62,8 @@ it('finds a purge by post, tag or URL, and keeps the search in its address', asy
   await sidecar.purge({ tags: ['term:12'], urls: ['https://example.com/café'] });
   await sidecar.drained();
   for (const [text, found] of [
-    ['https://example.com/wp-admin/post.php?post=12&action=edit', 'From post:12'],
-    ['term:12', 'term:12 From a manual purge'],
+    ['https://example.com/wp-admin/post.php?post=12&action=edit', 'Post 12 changed'],
+    ['term:12', 'Purged by hand term:12'],
     ['https://example.com/café', 'example.com/caf%C3%A9'],
   ]) {
     await search(text);
@@ -87,7 +88,7 @@ it("does not pass an earlier edit's purge off as that of one that is held up", a
     answer(),
     /near: a recent edit may be waiting.*paused.*far: a recent edit may be waiting.*near must confirm/,
   );
-  await shows(card('near'), /Backlog [1-9]\d* Oldest waiting \d+ s/);
+  await shows(card('near'), /Waiting [1-9]\d* Oldest waiting \d+ s/);
   await press('Resume', card('near'));
   await shows(answer(), /^near: yes.* far: yes/);
 });
@@ -162,25 +163,28 @@ it('asks before purging everything, however that is spelt', async () => {
 
 it('keeps an open row and the focus through a refresh, and pages back', async () => {
   await search('');
-  await shows(page.locator('.entry').first(), 'everything');
+  await shows(page.locator('.entry').first(), 'Purged by hand everything');
   await page.locator('.entry summary').first().press('Enter');
   await edit(14);
-  await shows(page.locator('.entry').first(), 'From post:14');
+  await shows(page.locator('.entry').first(), 'Post 14 changed');
   await shows(page.locator('.entry[open]:focus-within'), /everything.*202.*Purge ID id-purge-/);
 
   await sidecar.purge({ tags: Array.from({ length: 300 }, (_, index) => `many-${index}`) });
   await sidecar.drained();
-  await shows(page.locator('#entries'), /^(?!.*From post:12)/);
+  await shows(page.locator('#entries'), /^(?!.*Post 12 changed)/);
   await press('Older');
-  await shows(page.locator('#entries'), 'From post:12');
+  await shows(page.locator('#entries'), 'Post 12 changed');
   await press('Newer');
   await shows(page.locator('.entry').first(), 'many-');
 });
 
 it('fits a small phone, whatever is in the log, and follows the colour scheme', async () => {
   await sidecar.purge({ urls: [`https://example.com/${'long'.repeat(100)}`] });
+  await page.reload();
+  await card('near').waitFor();
   await page.setViewportSize({ width: 320, height: 640 });
-  await press('Did my edit go out?');
+  await page.keyboard.press('/');
+  await page.locator('#search input:focus').waitFor();
   await page.keyboard.type('longlong');
   await shows(answer(), 'far: yes');
   await page.locator('.entry summary').first().click();

@@ -8,7 +8,8 @@ it.each([
   ['https://example.com/?step=12', { url: 'https://example.com/?step=12' }],
   ['term:7', { tag: 'term:7' }],
   ['b2:post:7', { tag: 'b2:post:7' }],
-  ...['feed', '/about/', 'option:', 'https://', '0'].map((typed) => [typed, { q: typed }]),
+  ['/about/', { url: '/about/' }],
+  ...['feed', 'option:', 'https://', '0'].map((typed) => [typed, { q: typed }]),
   ['  ', {}],
 ])('reads "%s" as %o', (typed, query) => {
   expect(readQuery(typed)).toEqual(query);

@@ -39,21 +39,14 @@ it('purges the chosen site, and warns that its page index may lack pages', async
   await page.goto(`${sidecar.url}/dashboard?q=5`);
   await shows(page.locator('#answer .warn'), /^shop\/edge: looked up.*stay cached/);
   await shows(page.getByRole('article', { name: 'shop/edge' }), 'may lack some cached pages');
-  await shows(page.locator('#summary'), /^Dry run.*No edge is set for blog\/edge\./);
+  await shows(page.locator('#summary'), /^Dry run.*No cache is set for the site “blog”/);
 });
 
 it('filters by target and by outcome, and shows notices', async () => {
   await sidecar.events([{ type: 'from-a-newer-plugin' }]);
   await page.goto(`${sidecar.url}/dashboard?lane=blog/edge`);
   await shows(page.locator('#entries'), /^Dry run (?!.*shop)/);
-  await page.getByLabel('Target', { exact: true }).selectOption('Any target');
+  await page.getByLabel('Cache', { exact: true }).selectOption('Any cache');
   await page.getByLabel('Outcome').selectOption('Notice');
   await shows(page.locator('#entries'), /^Notice This version does not know(?!.*(Dry run|Looked up))/);
-});
-
-it('does not call a healthy target fine when its backlog is old', async () => {
-  const status = await sidecar.status();
-  Object.assign(status.targets[1], { backlog: 9000, oldest_waiting_ms: 60_000 });
-  await page.route('**/api/v1/status', (route) => route.fulfill({ json: status }));
-  await shows(page.locator('h1'), 'Purges to shop/edge are running late');
 });

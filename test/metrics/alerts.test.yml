@@ -19,7 +19,13 @@ tests:
       - series: 'purge_sidecar_rejected_items{site="s",target="t"}'
         values: 0x10 1x40
       - series: 'purge_sidecar_refused_requests_total{route="/api/v1/events",status="401"}'
-        values: 0x10 1+1x40
+        values: 1+1x50
+      - series: 'purge_sidecar_problem{site="s",problem="refused"}'
+        values: 0x10 1x40
+      - series: 'purge_sidecar_problem{site="s",problem="other-address"}'
+        values: 0x10 1x40
+      - series: 'purge_sidecar_problem{site="s",problem="storm"}'
+        values: 0x10 1x40
       - series: 'purge_sidecar_items_coalesced_total{site="s",target="t",reason="folded"}'
         values: 0x10 1+1x40
       - series: "purge_sidecar_data_losses_total"
@@ -42,6 +48,8 @@ tests:
           - { labels: '{alertname="PurgeTargetBlocked"}', value: 1 }
           - { labels: '{alertname="PurgeBacklogOld"}', value: 1 }
           - { labels: '{alertname="PurgeWebhooksRefused"}', value: 1 }
+          - { labels: '{alertname="PurgeSiteAtOtherAddress"}', value: 1 }
+          - { labels: '{alertname="PurgeStorm"}', value: 1 }
           - { labels: '{alertname="PurgeItemsRejected"}', value: 1 }
           - { labels: '{alertname="PurgeConfirmationSlow"}', value: 1 }
           - { labels: '{alertname="PurgeBacklogFolded"}', value: 1 }
@@ -63,3 +71,14 @@ tests:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 65m
         exp_samples: []
+
+  - name: a site that stays silent
+    interval: 1m
+    input_series:
+      - series: 'purge_sidecar_problem{site="s",problem="unheard"}'
+        values: 1x70
+    promql_expr_test:
+      - expr: count by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 65m
+        exp_samples:
+          - { labels: '{alertname="PurgeSiteSilent"}', value: 1 }

@@ -114,6 +114,22 @@ describe('Site Health', () => {
     expect(await result()).toMatchObject({ status: 'critical', description: expect.stringContaining('secret') });
   });
 
+  test('says when the sidecar is too old to tell', async () => {
+    site.sidecar.problems = undefined;
+    expect((await result()).description).toContain('too old to say whether purges reach the cache');
+  });
+
+  test("shows the sidecar's problems as text, and on every screen once an error lasts", async () => {
+    site.sidecar.problems = [{ code: 'blocked', level: 'error', headline: '<b>Blocked', detail: '', advice: '' }];
+    expect(await result()).toMatchObject({
+      status: 'critical',
+      description: expect.stringContaining('&lt;b&gt;Blocked'),
+    });
+    expect(await admin.text('/wp-admin/edit.php')).not.toContain('Blocked');
+    await site.setConnection({ problems_since: 1 });
+    expect(await admin.text('/wp-admin/edit.php')).toContain('&lt;b&gt;Blocked');
+  });
+
   test('names a bad constant', async ({ onTestFinished }) => {
     site.wp.define({ PURGE_SIDECAR_MAX_TAGS: 'many' });
     onTestFinished(() => site.wp.define({ PURGE_SIDECAR_MAX_TAGS: undefined }));
@@ -124,7 +140,7 @@ describe('Site Health', () => {
 describe('the admin bar', () => {
   test.each([
     ['/hello-world/?a=b%20c&d=%c3%a9', '/hello-world/?a=b%20c&d=%c3%a9', 'post:1'],
-    ['/hello-world/?purge-sidecar-queued=1', '/hello-world/', 'post:1'],
+    ['/hello-world/?purge-sidecar-queued=confirmed', '/hello-world/', 'post:1'],
     ['/category/uncategorized/', '/category/uncategorized/', 'term:1'],
     ['/author/admin/', '/author/admin/', 'author:1'],
     ['/', '/', 'template:home'],
@@ -137,12 +153,15 @@ describe('the admin bar', () => {
       { type: 'purge', urls: [site.wp.url + purged] },
       { type: 'purge', tags: [tag] },
     ]);
-    expect(await editor.text(response.headers.get('location'))).toContain('Purge queued');
+    expect(await editor.text(response.headers.get('location'))).toContain('The sidecar has the purge');
   });
 
-  test('"Purge everything" purges the site', async () => {
+  test('"Purge everything" asks first, and reaches files through a sidecar of version 0.1.0 too', async () => {
     await admin.get(await admin.barLink('/', 'everything'));
-    expect(site.sidecar.events()).toEqual([SITE_PURGE]);
+    expect(site.sidecar.events()).toEqual([]);
+    await admin.purgeEverything('/');
+    expect(site.sidecar.events()).toEqual([{ ...SITE_PURGE, global: true }]);
+    expect(site.sidecar.accepted.at(-1)).toMatchObject({ path: '/api/v1/purge', global: true });
   });
 
   test('offers each role only what it may do', async () => {
@@ -166,6 +185,6 @@ describe('the admin bar', () => {
 
     // The same hand-made link works for a user who has the capability.
     await admin.get(`${action}&scope=site&_wpnonce=${await admin.nonce('purge_sidecar_purge\nsite\n\n')}`);
-    expect(site.sidecar.events()).toEqual([SITE_PURGE]);
+    expect(site.sidecar.events()).toEqual([{ ...SITE_PURGE, global: true }]);
   });
 });

@@ -23,11 +23,12 @@ test('purges name the current blog, and wait in one outbox that any blog drains'
 
 test("a site's administrator purges only that site, and cannot reach the settings", async () => {
   const owner = await visitor(site.wp, 'administrator', '/second/');
-  const link = await owner.barLink('/second/', 'everything');
   const nonce = await owner.nonce('purge_sidecar_purge\nnetwork\n\n');
   site.sidecar.reset();
-  await owner.get(link);
-  const wider = await owner.get(link.replace('scope=site', 'scope=network').replace(/\w+$/, nonce));
+  await owner.purgeEverything('/second/');
+  const wider = await owner.get(
+    `/second/wp-admin/admin-post.php?action=purge_sidecar_purge&scope=network&_wpnonce=${nonce}`,
+  );
   expect(wider.status).toBe(403);
   expect(site.sidecar.events()).toEqual([{ ...SITE_PURGE, blog: 2 }]);
   expect((await owner.get(SETTINGS)).status).toBe(403);
@@ -36,8 +37,8 @@ test("a site's administrator purges only that site, and cannot reach the setting
 
 test("the network's administrator purges every site, and sets the plugin up for all", async () => {
   const admin = await visitor(site.wp);
-  await admin.get(await admin.barLink(SETTINGS, 'everything'));
-  expect(site.sidecar.events()).toEqual([SITE_PURGE]);
+  await admin.purgeEverything(SETTINGS);
+  expect(site.sidecar.events()).toEqual([{ ...SITE_PURGE, global: true }]);
 
   await admin.submit(SETTINGS, { 'settings[tag_prefix]': 'net' });
   await site.wp.php(`purge_sidecar_purge_tags('a');`, { blog: '/second/' });

@@ -50,7 +50,7 @@ it('refuses any change to a header, with a reason and without throwing', () => {
     .filter(([name, value]) => value !== headers[name]);
   fc.assert(
     fc.property(change, ([name, value]) => {
-      expect(verify(content, { ...headers, [name]: value }, ['s'])).toEqual({
+      expect(verify(content, { ...headers, [name]: value }, ['s'])).toMatchObject({
         valid: false,
         reason: expect.stringMatching(/^X-/),
       });

@@ -8,7 +8,7 @@ import { printJson, printLines, table } from '../output.ts';
 export const help = `Usage: purge-sidecar explain URL|EVENT [options]
 
 For a page: whether the cache has it and since when, how long it may stay, its last purge and the cause, and what it
-depends on. For an event: what it would purge. It purges nothing.
+depends on. For an event: what it would purge. It purges nothing, and exits with 1 if it cannot find a page's tags.
 
   purge-sidecar explain https://example.com/hello-world/
   purge-sidecar explain post:12

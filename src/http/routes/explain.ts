@@ -28,8 +28,8 @@ export function explainRoutes(app: App, services: Services, guards: Guards): voi
       const given = body.url ?? '';
       const site = siteOfUrl(services, body.site, given);
       const url = inField('url', () => (body.fetch ? ownUrl(ownership, site, given) : normaliseUrl(given)));
-      const report = await pageIndex.reportOf(site.name, url);
-      const indexed = { site: site.name, known: report !== undefined, tags: report?.tags ?? [], urls: [url] };
+      const tags = await pageIndex.tagsOf(site.name, url);
+      const indexed = { site: site.name, known: tags !== undefined, tags: tags ?? [], urls: [url] };
       if (!body.fetch) return indexed;
       return { ...indexed, ...(await explainPage(services, site, url, body.origin ?? site.origin)) };
     },

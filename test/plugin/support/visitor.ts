@@ -33,6 +33,13 @@ export async function visitor(wp: WordPress, role?: string, blog = '/') {
         user,
       });
     },
+    /** Follows "Purge everything…" in the admin bar, and answers its question. */
+    async purgeEverything(path: string) {
+      const question = await text(await this.barLink(path, 'everything'));
+      const [, action, form] = /<form method="post" action="([^"]+admin-post.php)">(.*?)<\/form>/s.exec(question);
+      const fields = [...form.matchAll(/name="(\w+)" value="(\w+)"/g)].map(([, name, value]) => [name, value]);
+      return post(action, Object.fromEntries(fields));
+    },
     async barLink(path: string, item: string) {
       const link = new RegExp(`wp-admin-bar-purge-sidecar-${item}['"]><a [^>]*href=['"]([^'"]+)`).exec(
         await text(path),

@@ -69,6 +69,8 @@ final class Labels
             $control->forbid('what it read could not be recorded');
             $fitter->addUnknown();
         }
+        // Some caches do not say how old their copy is.
+        header('X-Rendered-At: ' . time());
         $sent = $headers->send($fitter->fit());
         $this->recorder->guard(fn() => $this->noteFolds($fitter->foldedInto));
         do_action('purge_sidecar_tagged', $sent);

@@ -69,6 +69,8 @@ final class EventDescriber
         $given = $event['about'] ?? [];
         $isValue = in_array($event['type'], ['option', 'data'], true);
         $name = Names::withoutMissing($isValue ? $event['key'] ?? $event['name'] : $given['name'] ?? '');
+        // The theme's settings are keys of one option.
+        $name = strpos($name, Names::themeMod('')) === 0 ? 'theme_mods_' . get_option('stylesheet') : $name;
         $file = $this->writerOf($event, $name);
         $by = Origin::person();
         $about = array_filter([

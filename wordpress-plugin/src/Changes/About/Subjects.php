@@ -46,9 +46,7 @@ final class Subjects
             case 'revision':
                 return $this->post($event['id'] ?? $event['post'] ?? 0);
             case 'term':
-                // A tag that is made for a draft may give away what the draft is about.
-                $isUnused = $event['changed'] === ['created'];
-                return $this->term($event['id'], $event['taxonomy'], $isUnused);
+                return $this->term($event['id'], $event['taxonomy'], $this->isUnusedTerm($event));
             case 'menu':
                 return $this->term($event['id'], 'nav_menu', false);
             case 'author':
@@ -96,6 +94,25 @@ final class Subjects
         }
         $name = ($this->terms[$id] ?? $this->journal->rows['terms'][$id] ?? [])['name'] ?? '';
         return $kind + ['title' => Origin::text($name)];
+    }
+
+    /**
+     * A tag that only a draft has may give away what the draft is about. So may a category that is made for one.
+     *
+     * @param array<string, mixed> $event
+     */
+    private function isUnusedTerm(array $event): bool
+    {
+        if (in_array('used', $event['changed'], true)) {
+            return false;
+        }
+        if (in_array('created', $event['changed'], true)) {
+            return true;
+        }
+        $id = $event['term_taxonomy_id'];
+        $row = $this->journal->rows['term_taxonomy'][$id] ?? null;
+        $isFlat = !is_taxonomy_hierarchical($event['taxonomy']) && $event['taxonomy'] !== 'nav_menu';
+        return $isFlat && empty(($row ?? current(Rows::withIds('term_taxonomy', [$id])))['count']);
     }
 
     /** A long request reports between two of its queries, where WordPress must not be set to fill its caches. */

@@ -38,8 +38,9 @@ final class PostPosition
     {
         $moved = !$event['before'] !== !$event['after'] || array_intersect($event['changed'], self::ADDRESS_FIELDS);
         $slugs = $moved ? self::slugs($post, (string) $formerSlug) : [];
-        // Tags use only two characters of a slug, and the rest of an unpublished one must not leave the site.
-        $public = [$event['before'] ? $formerSlug : null, $event['after'] ? $post['post_name'] : null];
+        // Tags use only two characters of a slug, and the rest of a draft's or a coupon's must not leave the site.
+        $listed = [$event['before'] ? $formerSlug : null, $event['after'] ? $post['post_name'] : null];
+        $public = is_post_type_viewable($post['post_type']) && $post['post_status'] !== 'inherit' ? $listed : [];
         $shorten = static fn(string $slug): string => in_array($slug, $public, true) ? $slug : mb_substr($slug, 0, 2);
         $facts = $moved ? ['slugs' => array_values(array_unique(array_map($shorten, $slugs)))] : [];
         if (!$event['after']) {
