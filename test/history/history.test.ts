@@ -119,14 +119,8 @@ describe('the ranking', () => {
 });
 
 test('every tag that docs/tags.md lists has a meaning', () => {
-  const rows = readFileSync('docs/tags.md', 'utf8')
-    .split('\n')
-    .filter((line) => /^\| `(site|any|post|term|author|menu|widget|template|option|feed|slug|unres)/.test(line));
-  const tags = rows
-    .flatMap((row) => row.split('|')[1].match(/(?<=`)[^`, ]+(?=`)/g))
-    .filter(
-      (tag) => !/-(meta|details|terms):…|^(term-details|author-details|post-terms|options-like|term-meta)/.test(tag),
-    );
+  const [tables] = readFileSync('docs/tags.md', 'utf8').split('\n## Options');
+  const tags = tables.match(/^\| `[^|]+/gm).flatMap((cell) => cell.match(/(?<=`)[^`, ]+(?=`)/g));
   const examples = tags.map((tag) =>
     tag
       .replace('…', 'posts:page')

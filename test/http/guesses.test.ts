@@ -12,7 +12,7 @@ async function purged(purge, before = async (_sidecar) => {}) {
   edge.confirmed.length = 0;
   const answer = await (await sidecar.purge({ guess: true, ...purge })).json();
   await sidecar.drained();
-  return { ...answer, items: edge.items() };
+  return { ...answer, items: edge.items().sort() };
 }
 
 test.each([
@@ -40,8 +40,8 @@ test('a slug finds its page wherever that was last edited', async () => {
 
 test("nothing is added to the plugin's tags, to files, to a program's purge or to a long list", async () => {
   const exact = { tags: ['feed', 'post:1', 'stock:42'], urls: [`${SITE}/`, `${SITE}/a.css`, `${SITE}/b/?c`] };
-  expect(await purged(exact)).toMatchObject({ items: [...exact.urls, ...exact.tags], notes: [] });
-  expect((await purged({ tags: ['12'], urls: ['/a'], guess: undefined })).items).toEqual([`${SITE}/a`, '12']);
+  expect(await purged(exact)).toMatchObject({ items: [...exact.urls, ...exact.tags].sort(), notes: [] });
+  expect((await purged({ tags: ['12'], urls: ['/a'], guess: undefined })).items).toEqual(['12', `${SITE}/a`]);
   expect((await purged({ tags: names('own-', 21) })).items).toHaveLength(21);
 });
 

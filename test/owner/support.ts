@@ -34,6 +34,8 @@ export function useOwner(options?: CachedSiteOptions) {
     ({ page: owner.wordpress } = await openPage(browser, { hasTouch: true }));
     const cookies = (await site.wp.login()).cookie.split('; ').map((pair) => pair.split('='));
     await owner.wordpress.context().addCookies(cookies.map(([name, value]) => ({ name, value, url: site.url })));
+    // WordPress stores a setting of its own on the first visit.
+    await owner.wordpress.goto(`${site.url}/wp-admin/edit.php`, { waitUntil: 'networkidle' });
     return () => Promise.all([browser.close(), site.stop()]);
   });
   afterEach(() => {

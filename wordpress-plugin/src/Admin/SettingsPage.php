@@ -18,7 +18,6 @@ final class SettingsPage
     private const STYLES = '
         .purge-sidecar-table, #purge-sidecar-items { max-width: 52em; }
         .purge-sidecar-table td { overflow-wrap: anywhere; }
-        .purge-sidecar-table .button { white-space: normal; }
         @media (max-width: 600px) { .purge-sidecar-table td, .purge-sidecar-table th { display: block; } }';
 
     private Settings $settings;

@@ -34,7 +34,7 @@ final class Status
     public function test(): void
     {
         $this->connection->claimCheck();
-        $this->drainer->checkEndToEnd(Timeouts::inBackground());
+        $this->drainer->check(Timeouts::inBackground(), true);
     }
 
     /** @return string[] What keeps changes from reaching the edge. */

@@ -122,7 +122,7 @@ final class Schedule
             $this->drainer->sendUnstored($batch, $timeouts);
         }
         if ($this->isCheckDue() && $this->connection->claimCheck()) {
-            $this->drainer->check($timeouts);
+            $this->drainer->check($timeouts, $this->connection->state()['problems'] === null);
         } elseif ($this->hasStored) {
             $this->drainer->sendChanges($timeouts);
         }

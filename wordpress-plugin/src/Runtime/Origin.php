@@ -48,11 +48,11 @@ final class Origin
         return implode('/', array_slice(explode('/', $file), 0, 2));
     }
 
-    /** @return string The name that the plugin or theme gives itself, or else its folder's. */
+    /** @return string The name that the plugin or theme gives itself, or else its folder. */
     public static function nameOf(string $file): string
     {
         $folder = self::folderOf($file);
-        return $folder === '' ? '' : self::$names[$folder] ??= self::readName($folder) ?: basename($folder);
+        return $folder === '' ? '' : self::$names[$folder] ??= self::readName($folder) ?: $folder;
     }
 
     /** WordPress stores some titles and names as HTML. */

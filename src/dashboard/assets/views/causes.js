@@ -6,6 +6,8 @@ import { count } from '../lib/format.js';
 import { badge } from '../lib/wording.js';
 
 const SHOWN = 15;
+/** As on the plugin's page, which offers to ignore nothing rarer. */
+const OFTEN = 3;
 const box = find('#cause-list', HTMLElement);
 
 /** @returns {Promise<Causes | undefined>} */
@@ -29,7 +31,7 @@ export function showCauses(answer) {
 /** @type {(cause: Causes['sites'][0]['causes'][0], site: Causes['sites'][0], worst: number, namesSite: boolean) => Element} */
 function row({ text, source, file, name, keys, times, reach, emptied, storm, ignored }, site, worst, namesSite) {
   const writer = source ?? file;
-  const canIgnore = name && !ignored && site.settings_url;
+  const canIgnore = name && times >= OFTEN && !ignored && site.settings_url;
   return h(
     'li',
     { class: `cause ${storm ? 'warn' : 'info'}` },
@@ -41,7 +43,8 @@ function row({ text, source, file, name, keys, times, reach, emptied, storm, ign
       ignored && badge({ label: 'Now ignored', tone: 'plain', icon: 'tick' }),
       writer && h('p', { class: 'hint' }, `Written by ${writer}`, source && file && `, in ${file}`),
       keys.length > 0 && h('p', { class: 'hint' }, `What changed in it: ${keys.join(', ')}`),
-      canIgnore && h('a', { href: `${site.settings_url}#causes`, rel: 'noreferrer' }, 'Ignore it in WordPress'),
+      canIgnore &&
+        h('p', {}, h('a', { href: `${site.settings_url}#causes`, rel: 'noreferrer' }, 'Ignore it in WordPress')),
     ),
     h(
       'div',

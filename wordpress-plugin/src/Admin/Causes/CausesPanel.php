@@ -14,6 +14,8 @@ use PurgeSidecar\Settings\IgnoreList;
 final class CausesPanel
 {
     private const SHOWN = 15;
+    /** What changes seldom is not worth the risk of ignoring it. */
+    private const OFTEN = 3;
 
     private SidecarClient $client;
 
@@ -29,9 +31,9 @@ final class CausesPanel
             'purge-sidecar'
         );
         return '<h2 id="causes">' . esc_html__('What empties my cache?', 'purge-sidecar') . '</h2>'
-            . $this->ranking($isConnected)
+            . Form::paragraph($warning) . $this->ranking($isConnected)
             . '<h3>' . esc_html__('Ignored', 'purge-sidecar') . '</h3>'
-            . Form::paragraph($warning) . self::ignored() . self::formForAnyName();
+            . self::ignored() . self::formForAnyName();
     }
 
     private function ranking(bool $isConnected): string
@@ -67,7 +69,7 @@ final class CausesPanel
             '<tr><td><strong>%s</strong><br>%s</td><td>%s</td></tr>',
             esc_html($cause['text']),
             implode('<br>', array_map('esc_html', $lines)),
-            $cause['name'] ? self::buttons($cause['name'], $cause['keys']) : ''
+            $cause['name'] && $cause['times'] >= self::OFTEN ? self::buttons($cause['name'], $cause['keys']) : ''
         );
     }
 
@@ -100,7 +102,7 @@ final class CausesPanel
             );
         }
         $effect = __('When you stop ignoring something, every page is purged once to catch up.', 'purge-sidecar');
-        return $rows ? self::table($rows) . Form::paragraph($effect) : '';
+        return $rows ? self::table($rows) . Form::paragraph($effect) : Form::paragraph(__('Nothing.', 'purge-sidecar'));
     }
 
     private static function table(string $rows): string

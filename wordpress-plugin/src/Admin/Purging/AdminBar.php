@@ -14,7 +14,7 @@ use WP_User;
 /** The Cache menu. */
 final class AdminBar
 {
-    /** On a phone, WordPress hides every item but its own, and shows those as icons. */
+    /** On a phone, WordPress hides every item but its own, and shows those as icons. They move up for this one. */
     private const STYLES = '
         #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon::before { content: "\\f463"; top: 2px; }
         @media screen and (max-width: 782px) {
@@ -22,6 +22,9 @@ final class AdminBar
             #wpadminbar #wp-admin-bar-purge-sidecar > .ab-item { width: 44px; }
             #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon { width: 44px; }
             #wpadminbar #wp-admin-bar-purge-sidecar .ab-icon::before { display: block; top: 7px; font-size: 32px; }
+        }
+        @media screen and (max-width: 480px) {
+            #wpadminbar #wp-admin-bar-root-default > li { margin-right: -6px; }
         }
         .purge-sidecar-notice {
             position: fixed; inset: auto 16px 16px; z-index: 99998; max-width: 40em; margin: auto; padding: 12px 16px;

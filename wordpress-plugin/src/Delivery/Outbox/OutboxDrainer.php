@@ -23,18 +23,14 @@ final class OutboxDrainer
         $this->connection = $connection;
     }
 
-    /** Sends what is waiting, or shakes hands if nothing is, so that the connection's state is current afterwards. */
-    public function check(Timeouts $timeouts): void
+    /**
+     * Sends what is waiting, or shakes hands if nothing is, so that the connection's state is current afterwards.
+     *
+     * @param bool $isThorough Shake hands in any case, since only that tells how the sidecar's own side stands.
+     */
+    public function check(Timeouts $timeouts, bool $isThorough): void
     {
-        if ($this->drain($timeouts) === 0) {
-            $this->sender->send(new Batch(Batch::EDITS), $timeouts->perRequest);
-        }
-    }
-
-    /** Sends what is waiting, and then learns how the sidecar's own side stands. */
-    public function checkEndToEnd(Timeouts $timeouts): void
-    {
-        if ($this->drain($timeouts) === 0 || !$this->connection->isFailing()) {
+        if ($this->drain($timeouts) === 0 || ($isThorough && !$this->connection->isFailing())) {
             $this->sender->send(new Batch(Batch::EDITS), $timeouts->perRequest);
         }
     }
