@@ -76,6 +76,10 @@ services:
       TAG_PREFIX:
       SECOND_PURGE_MS:
       REPORT_RENDERS:
+      WARM:
+      VERIFY_PER_HOUR:
+      FETCH_PER_SECOND:
+      FETCH_CONCURRENCY:
       EDGE_TYPE:
       EDGE_URL:
       EDGE_SECRET:

@@ -7,6 +7,7 @@ import { ConfigError } from './config/error.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
 import { NewerFormat } from './dispatcher/accept/recorder.ts';
 import { Dispatcher } from './dispatcher/dispatcher.ts';
+import { Checks } from './health/checks.ts';
 import { Contacts } from './health/contact.ts';
 import { History } from './history/history.ts';
 import { Housekeeping } from './housekeeping.ts';
@@ -15,6 +16,7 @@ import { buildApp } from './http/app.ts';
 import type { App, Services } from './http/services.ts';
 import { Metrics } from './metrics/metrics.ts';
 import { PageIndex } from './page-index/page-index.ts';
+import { PageJobs } from './page-jobs/page-jobs.ts';
 import { Fetcher } from './pages/fetcher.ts';
 import { Ownership } from './purge/ownership.ts';
 import { connectRedis, type RedisClient } from './redis/connect.ts';
@@ -59,9 +61,11 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
   const access = new AdminAccess(config.adminToken, store);
   const contacts = new Contacts(store);
   const history = new History(store, config.audit);
-  const fetcher = new Fetcher(ownership);
-  const parts = { config, dispatcher, audit, pageIndex, ownership, access, contacts, history, fetcher };
-  const services = { ...parts, metrics: new Metrics(parts) };
+  const fetcher = new Fetcher(store, ownership);
+  const checks = new Checks(store);
+  const parts = { config, dispatcher, audit, pageIndex, ownership, access, contacts, history, fetcher, checks };
+  const pageJobs = new PageJobs(store, jobConnection, parts, log);
+  const services = { ...parts, pageJobs, metrics: new Metrics(parts, pageJobs.work) };
   const housekeeping = new Housekeeping(services, log);
   const app = await buildApp(services, log, [dashboardRoutes]);
 
@@ -69,7 +73,7 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
     const cutOff = setTimeout(() => app.server.closeAllConnections(), REQUEST_GRACE_MS);
     await app.close();
     clearTimeout(cutOff);
-    await Promise.all([housekeeping.stop(), dispatcher.stop(), contacts.save(), history.save()]);
+    await Promise.all([housekeeping.stop(), dispatcher.stop(), pageJobs.stop(), contacts.save(), history.save()]);
     for (const client of [general, ingest, jobConnection]) client.disconnect();
   }
 
@@ -81,6 +85,7 @@ export async function createSidecar(config: Config, redisUrl: string, log: Logge
   }
   housekeeping.report(fault);
   housekeeping.start();
+  pageJobs.start();
   return { ...services, app, stop };
 }
 

@@ -52,6 +52,19 @@ groups:
         annotations:
           summary: "Nothing is heard from {{ $labels.site }}. Check that its plugin is active."
 
+      - alert: PurgeStalePagesFound
+        expr: max by (site) (purge_sidecar_problem{problem="stale-pages"}) == 1
+        labels: { severity: warning }
+        annotations:
+          summary: "Checks have found stale pages on {{ $labels.site }}. They were purged, and the log has the likely cause."
+
+      - alert: PurgePagesUnverified
+        expr: max by (site) (purge_sidecar_problem{problem="unverified"}) == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Most pages of {{ $labels.site }} cannot be checked. `purge-sidecar verify` says why."
+
       - alert: PurgeStorm
         expr: max by (site) (purge_sidecar_problem{problem="storm"}) == 1
         for: 15m

@@ -12,6 +12,8 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['log', () => import('./commands/log.ts')],
   ['explain', () => import('./commands/explain.ts')],
   ['causes', () => import('./commands/causes.ts')],
+  ['verify', () => import('./commands/verify.ts')],
+  ['warm', () => import('./commands/warm.ts')],
   ['doctor', () => import('./commands/doctor.ts')],
   ['secret', () => import('./commands/secret.ts')],
   ['plugin-zip', () => import('./commands/plugin-zip.ts')],
@@ -27,6 +29,8 @@ Commands:
   log            Show what was purged, why, and what the edge answered
   explain        Say why a page is stale or was purged, or what an event would purge
   causes         Rank what keeps emptying the cache
+  verify         Find stale pages, by comparing the cache with WordPress
+  warm           Fetch pages into the cache before visitors ask
   doctor         Check the set-up, and say how to mend it
   secret         Print the webhook secret or the admin token
   plugin-zip     Write the WordPress plugin as a zip file

@@ -36,6 +36,13 @@ export interface SiteConfig {
   secondPurgeMs: number;
   /** Whether the plugin is asked to report renders. Always so when a target knows no tags. */
   reportRenders: boolean;
+  /** Whether evicted pages are fetched again through the edge. */
+  warm: boolean;
+  /** Pages to compare with a fresh render. 0 is off. */
+  verifyPerHour: number;
+  /** The most requests for pages, and the most at once, of all sidecars together. */
+  fetchPerSecond: number;
+  fetchConcurrency: number;
   targets: TargetConfig[];
 }
 

@@ -4,6 +4,7 @@ import type { LaneState } from '../dispatcher/operate/inspect.ts';
 import type { History } from '../history/history.ts';
 import type { PageIndex } from '../page-index/page-index.ts';
 import { addressesOf, type Ownership } from '../purge/ownership.ts';
+import type { Checks } from './checks.ts';
 import type { Contacts } from './contact.ts';
 import { type Problem, problemsOf, type SiteState } from './problems.ts';
 
@@ -11,6 +12,7 @@ export interface HealthParts {
   config: Config;
   dispatcher: Dispatcher;
   contacts: Contacts;
+  checks: Checks;
   history: History;
   pageIndex: PageIndex;
   ownership: Ownership;
@@ -41,6 +43,7 @@ export async function readHealth(parts: HealthParts, site: SiteConfig): Promise<
     hasPageCache,
     causes: await history.ranking.of(site.name, contact.now, contact.ignored ?? []),
     lanes,
+    checks: site.verifyPerHour > 0 ? await parts.checks.of(site.name) : undefined,
     ...(site.reportRenders && (await readIndex(parts.pageIndex, site, lanes))),
   };
   return { ...state, site, problems: problemsOf(state) };

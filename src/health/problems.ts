@@ -3,10 +3,12 @@ import { z } from 'zod';
 import type { LaneState } from '../dispatcher/operate/inspect.ts';
 import type { RankedCause } from '../history/ranking.ts';
 import { counted, duration } from '../words.ts';
+import type { CheckCounts } from './checks.ts';
 import type { Contact, Refusals } from './contact.ts';
 
 const SILENT_AFTER_MS = 24 * 3_600_000;
 const LATE_AFTER_MS = 30_000;
+const FEW_CHECKS = 3;
 
 /** The worst first. `%` is the site or the target. */
 const PROBLEMS = {
@@ -66,6 +68,16 @@ const PROBLEMS = {
     headline: 'Nothing has been heard from % for over a day',
     advice: 'Check that the plugin is active, and press “Test the connection” on its page.',
   },
+  'stale-pages': {
+    level: 'warning',
+    headline: 'Checks against % have found stale pages',
+    advice: 'They were purged. Choose the outcome “Notice” in the log to see each one and its likely cause.',
+  },
+  unverified: {
+    level: 'warning',
+    headline: 'Most pages cannot be checked against %',
+    advice: 'Run “purge-sidecar verify” to see why, and check ORIGIN_URL.',
+  },
   'page-index': {
     level: 'warning',
     headline: 'Some cached pages of % may not be purged',
@@ -110,6 +122,8 @@ export interface SiteState {
   hasPageCache: boolean | null;
   indexWarning?: string;
   causes: RankedCause[];
+  /** Set when pages are checked continuously. */
+  checks?: CheckCounts;
   lanes: LaneState[];
 }
 
@@ -134,13 +148,18 @@ export function worstFirst(problems: readonly Problem[]): Problem[] {
   return problems.toSorted((a, b) => PROBLEM_CODES.indexOf(a.code) - PROBLEM_CODES.indexOf(b.code));
 }
 
-function findingsOfSite({ contact, otherAddresses, hasPageCache, indexWarning, causes }: SiteState): Finding[] {
+function findingsOfSite({ contact, otherAddresses, hasPageCache, indexWarning, causes, checks }: SiteState): Finding[] {
   const findings = findingsOfContact(contact);
   if (otherAddresses) {
     findings.push([
       'other-address',
       `WordPress is at ${contact.home}, but the sidecar purges ${otherAddresses.join(', ')}.`,
     ]);
+  }
+  if (checks?.stale)
+    findings.push(['stale-pages', `${checks.stale} of the ${checks.checked} checked in the last day.`]);
+  if (checks && checks.unjudged > Math.max(checks.checked, FEW_CHECKS)) {
+    findings.push(['unverified', `${checks.unjudged} could not be judged in the last day.`]);
   }
   if (indexWarning) findings.push(['page-index', indexWarning]);
   if (hasPageCache)

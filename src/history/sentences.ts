@@ -40,6 +40,7 @@ const OWN_CAUSES = new Map([
   ['slow-render', 'A page was being made while the site changed'],
   ['page-index-full', 'The list of cached pages was full, so its oldest were purged'],
   ['carried-over', 'This was waiting for a cache that has since been replaced'],
+  ['verify', 'A check found the page stale'],
   ['unknown', 'The reason was lost'],
 ]);
 

@@ -12,6 +12,7 @@ import { healthRoutes } from './routes/health.ts';
 import { metricsRoutes } from './routes/metrics.ts';
 import { pluginRoutes } from './routes/plugin.ts';
 import { purgeRoutes } from './routes/purge.ts';
+import { runRoutes } from './routes/runs.ts';
 import { siteRoutes } from './routes/site.ts';
 import { statusRoutes } from './routes/status.ts';
 import { targetRoutes } from './routes/targets.ts';
@@ -30,6 +31,7 @@ const API: readonly Routes[] = [
   statusRoutes,
   targetRoutes,
   explainRoutes,
+  runRoutes,
   healthRoutes,
   metricsRoutes,
 ];

@@ -1,7 +1,9 @@
 import { Counter, collectDefaultMetrics, Registry } from 'prom-client';
 import type { SiteConfig } from '../config/config.ts';
 import type { HealthParts } from '../health/health.ts';
+import type { PageWork } from '../page-jobs/page-work.ts';
 import { countDispatch } from './dispatch.ts';
+import { countPages } from './pages.ts';
 import { watchState } from './state.ts';
 
 /** The refusals that mean WordPress cannot deliver. They start at 0, or `increase` would miss the first. */
@@ -33,10 +35,11 @@ export class Metrics {
     registers: [this.#registry],
   });
 
-  constructor(parts: HealthParts) {
+  constructor(parts: HealthParts, pageWork: PageWork) {
     for (const site of parts.config.sites) this.countEvents(site, 0);
     for (const status of WEBHOOK_REFUSALS) this.#refusals.inc({ route: '/api/v1/events', status }, 0);
     countDispatch(this.#registry, parts.dispatcher);
+    countPages(this.#registry, parts.config.sites, pageWork);
     this.#readState = watchState(this.#registry, parts);
     collectDefaultMetrics({ register: this.#registry });
     for (const name of MISNAMED_DEFAULTS) this.#registry.removeSingleMetric(name);

@@ -50,6 +50,11 @@ function unescaped(url: string): string {
   return url.replace(NON_ASCII_ESCAPES, (escapes) => Buffer.from(escapes.replaceAll('%', ''), 'hex').toString());
 }
 
+function readPage(stored: string): { url: string; tags: string[] } {
+  const [url = '', ...tags] = stored.trim().split(' ');
+  return { url, tags };
+}
+
 function isLowPriority({ url, tags }: ReportedPage): boolean {
   return url.includes('?') || tags.some((tag) => tag.endsWith('template:404'));
 }
@@ -103,16 +108,16 @@ export class PageIndex {
     return gapAt >= Math.max(flushedAt, now - this.#limits.ttlMs) ? gapReason : undefined;
   }
 
-  /** The URLs that carry any of the tags, each once, some at a time. */
-  async *urls(site: string, tags: readonly string[] | 'all'): AsyncGenerator<string[]> {
+  /** The pages that carry any of the tags, each once, some at a time. */
+  async *pages(site: string, tags: readonly string[] | 'all'): AsyncGenerator<ReportedPage[]> {
     const key = this.#key(site);
     const seen = new Set<string>();
     for await (const found of tags === 'all' ? this.#allIds(key) : this.#idsWith(key, tags)) {
       const unseen = found.filter((id) => !seen.has(id) && seen.add(id));
       for (const ids of slices(unseen, CHUNK)) {
-        const pages = await this.#store.use((redis) => redis.hmget(`${key}:pages`, ...ids));
-        const urls = pages.flatMap((page) => page?.split(' ', 1) ?? []);
-        if (urls.length > 0) yield urls;
+        const stored = await this.#store.use((redis) => redis.hmget(`${key}:pages`, ...ids));
+        const pages = stored.flatMap((page) => (page ? readPage(page) : []));
+        if (pages.length > 0) yield pages;
       }
     }
   }
@@ -130,7 +135,7 @@ export class PageIndex {
 
   async tagsOf(site: string, url: string): Promise<string[] | undefined> {
     const page = await this.#store.use((redis) => redis.hget(`${this.#key(site)}:pages`, idOf(url)));
-    return page?.trim().split(' ').slice(1);
+    return page === null ? undefined : readPage(page).tags;
   }
 
   async *#allIds(key: string): AsyncGenerator<string[]> {

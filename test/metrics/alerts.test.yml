@@ -24,6 +24,10 @@ tests:
         values: 0x10 1x40
       - series: 'purge_sidecar_problem{site="s",problem="other-address"}'
         values: 0x10 1x40
+      - series: 'purge_sidecar_problem{site="s",problem="stale-pages"}'
+        values: 0x10 1x40
+      - series: 'purge_sidecar_problem{site="s",problem="unverified"}'
+        values: 0x10 1x40
       - series: 'purge_sidecar_problem{site="s",problem="storm"}'
         values: 0x10 1x40
       - series: 'purge_sidecar_items_coalesced_total{site="s",target="t",reason="folded"}'
@@ -49,6 +53,8 @@ tests:
           - { labels: '{alertname="PurgeBacklogOld"}', value: 1 }
           - { labels: '{alertname="PurgeWebhooksRefused"}', value: 1 }
           - { labels: '{alertname="PurgeSiteAtOtherAddress"}', value: 1 }
+          - { labels: '{alertname="PurgeStalePagesFound"}', value: 1 }
+          - { labels: '{alertname="PurgePagesUnverified"}', value: 1 }
           - { labels: '{alertname="PurgeStorm"}', value: 1 }
           - { labels: '{alertname="PurgeItemsRejected"}', value: 1 }
           - { labels: '{alertname="PurgeConfirmationSlow"}', value: 1 }

@@ -50,6 +50,10 @@ export function site(targets: Record<string, object>, settings: object = {}) {
     tagPrefix: '',
     secondPurgeMs: 0,
     reportRenders: false,
+    warm: false,
+    verifyPerHour: 0,
+    fetchPerSecond: 1000,
+    fetchConcurrency: 2,
     targets: Object.entries(targets).map(([name, given]) => ({
       name,
       after: [],

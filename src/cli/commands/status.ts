@@ -52,6 +52,11 @@ function describe({ now, problems, sites, targets }: StatusAnswer): string[] {
     '',
     ...table([['TARGET', 'HEALTH', 'BACKLOG', 'OLDEST', 'CONFIRMED', 'QUOTA'], ...rows]),
     ...details,
+    ...sites.flatMap(({ name, checks }) =>
+      checks
+        ? `${name}: ${checks.checked} checked today, ${checks.stale || 'none'} stale, ${checks.unjudged} could not be judged`
+        : [],
+    ),
   ];
 }
 

@@ -17,6 +17,10 @@ export const SITE_VARIABLES: Record<string, string> = {
   tag_prefix: 'TAG_PREFIX',
   second_purge_ms: 'SECOND_PURGE_MS',
   report_renders: 'REPORT_RENDERS',
+  warm: 'WARM',
+  verify_per_hour: 'VERIFY_PER_HOUR',
+  fetch_per_second: 'FETCH_PER_SECOND',
+  fetch_concurrency: 'FETCH_CONCURRENCY',
 };
 
 const optionVariable = (option: string): string => `EDGE_${option.toUpperCase()}`;

@@ -30,6 +30,10 @@ const siteSchema = z.strictObject(
     tag_prefix: tagPrefix.default(''),
     second_purge_ms: wholeNumber(0, 3_600_000).default(0),
     report_renders: flag.optional(),
+    warm: flag.default(false),
+    verify_per_hour: wholeNumber(0, 1_000_000).default(0),
+    fetch_per_second: wholeNumber(1, 1000).default(5),
+    fetch_concurrency: wholeNumber(1, 16).default(2),
     targets: z.record(z.string(), z.unknown(), 'must map a name to each target'),
   },
   'must hold the keys of a site',
@@ -60,6 +64,11 @@ export function buildSite({ name: siteName, input, locate }: SiteSource): SiteCo
     throw new ConfigError(`${locate(['secret'])}: is required beside a previous secret`);
   }
   if (site.aliases.length > 0 && !site.url) throw new ConfigError(`${locate(['url'])}: is required beside aliases`);
+  const fetches = site.warm || site.verify_per_hour > 0;
+  if (fetches && !site.url) throw new ConfigError(`${locate(['url'])}: is required to warm or verify pages`);
+  if (site.verify_per_hour > 0 && !site.origin_url) {
+    throw new ConfigError(`${locate(['origin_url'])}: is required to verify pages`);
+  }
 
   const targets = Object.keys(site.targets).map((targetName) => buildTarget(targetName, site, locate));
   if (targets.length === 0) throw new ConfigError(`${locate(['targets'])}: needs at least one target`);
@@ -77,7 +86,11 @@ export function buildSite({ name: siteName, input, locate }: SiteSource): SiteCo
     secrets: [...new Set([site.secret, site.previous_secret])].filter((value) => value !== undefined),
     tagPrefix: site.tag_prefix,
     secondPurgeMs: site.second_purge_ms,
-    reportRenders: site.report_renders ?? tagless !== undefined,
+    reportRenders: site.report_renders ?? (tagless !== undefined || fetches),
+    warm: site.warm,
+    verifyPerHour: site.verify_per_hour,
+    fetchPerSecond: site.fetch_per_second,
+    fetchConcurrency: site.fetch_concurrency,
     targets,
   };
 }

@@ -1,17 +1,19 @@
 import { createBullBoard } from '@bull-board/api';
+import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { FastifyAdapter } from '@bull-board/fastify';
 import Fastify, { type FastifyInstance } from 'fastify';
-import type { Dispatcher } from '../../dispatcher/dispatcher.ts';
+import type { Services } from '../../http/services.ts';
 import { targetQueues } from './target-queue.ts';
 
 const FONTS_FROM_ELSEWHERE = /<link href="https:[^>]*>/g;
 
 /** Bull Board on a Fastify of its own, which can be built after the sidecar has begun to listen. */
-export async function buildBullBoard(dispatcher: Dispatcher, prefix: string): Promise<FastifyInstance> {
+export async function buildBullBoard({ dispatcher, pageJobs }: Services, prefix: string): Promise<FastifyInstance> {
   const serverAdapter = new FastifyAdapter();
   createBullBoard({
     serverAdapter,
-    queues: targetQueues(dispatcher),
+    // The sidecar gives an unfinished task to a new job by itself.
+    queues: [...targetQueues(dispatcher), new BullMQAdapter(pageJobs.queue, { readOnlyMode: true })],
     options: {
       // To list the workers takes CLIENT LIST, which the documented ACL does not allow.
       uiConfig: { boardTitle: 'Queues', showWorkers: false, miscLinks: [{ text: 'Dashboard', url: '/dashboard' }] },

@@ -9,7 +9,8 @@ const PREFIX = '/dashboard/queues';
 const ACTIONS = /^\/api\/queues(?:\/[\w.-]+)?\/(?:pause|resume|retry\/failed|[\w-]+\/retry)$/;
 
 /** Hands requests to Bull Board, which is loaded by the first of them. */
-export function queueRoutes(app: App, { access, dispatcher }: Services): void {
+export function queueRoutes(app: App, services: Services): void {
+  const { access, dispatcher } = services;
   let board: Promise<FastifyInstance> | undefined;
 
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
@@ -25,7 +26,7 @@ export function queueRoutes(app: App, { access, dispatcher }: Services): void {
     if (request.method === 'PUT' && !ACTIONS.test(request.url.slice(PREFIX.length))) {
       throw new Refusal(405, 'A target can be paused, resumed and retried here, and nothing else');
     }
-    board ??= import('./board.ts').then(({ buildBullBoard }) => buildBullBoard(dispatcher, PREFIX));
+    board ??= import('./board.ts').then(({ buildBullBoard }) => buildBullBoard(services, PREFIX));
     const { routing } = await board;
     reply.hijack();
     for (const [name, value] of Object.entries(BULL_BOARD_HEADERS)) reply.raw.setHeader(name, value);

@@ -42,7 +42,8 @@ export async function lookUp(deps: Dependencies, lane: Lane, batch: StoredBatch,
 
   const found = new Set<string>();
   for (const part of wholeSite ? [whole] : partsOf(batch)) {
-    for await (const urls of deps.pageIndex.urls(site.name, wholeSite ? 'all' : part.values)) {
+    for await (const pages of deps.pageIndex.pages(site.name, wholeSite ? 'all' : part.values)) {
+      const urls = pages.map(({ url }) => url);
       await forward(part, 'urls', urls);
       for (const url of urls) found.add(url);
     }

@@ -2,7 +2,7 @@
 import type { AuditRecord } from '../../audit/entry.ts';
 import type { Outcome } from '../../targets/target.ts';
 import type { Dependencies } from '../dependencies.ts';
-import { describeBatch, type StoredBatch } from '../lane/batch.ts';
+import { describeBatch, type StoredBatch, summarise } from '../lane/batch.ts';
 import { kindOf } from '../lane/items.ts';
 import { type Lane, looksUp } from '../lane/lane.ts';
 import { absorb } from './absorb.ts';
@@ -44,6 +44,9 @@ export async function concludeAttempt(
   if (record.outcome !== 'looked_up') {
     const kind = kindOf(batch.queue);
     events.emit('attempted', { ...labels, kind, items: batch.values.length, result: outcome.result, latencyMs });
+  }
+  if (settled && record.outcome === 'done') {
+    events.emit('confirmed', { site: lane.site, record, at: settled.now, due: summarise(batch.metadata).lastDue });
   }
   logAttempt(deps, record, latencyMs);
 }

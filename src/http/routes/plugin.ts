@@ -3,9 +3,9 @@ import { validatorCompiler } from 'fastify-type-provider-zod';
 import type { SiteConfig } from '../../config/config.ts';
 import type { Receipt } from '../../dispatcher/accept/recorder.ts';
 import type { Submission } from '../../dispatcher/accept/site-work.ts';
-import type { Render } from '../../dispatcher/renders/renders.ts';
 import type { SiteFacts } from '../../health/contact.ts';
 import { readHealth } from '../../health/health.ts';
+import { mayRefetch } from '../../pages/site-pages.ts';
 import { InvalidUrl } from '../../purge/urls.ts';
 import { type Guards, signerOf } from '../auth.ts';
 import { BULK_ABOVE } from '../limits.ts';
@@ -32,7 +32,7 @@ const NOTICE_INTERVAL_MS = 60_000;
 const response = { 202: pluginAnswer, ...refusals(400, 401, 409, 413, 503) };
 
 export function pluginRoutes(app: App, services: Services, guards: Guards): void {
-  const { dispatcher, pageIndex, ownership, audit, metrics, contacts, history } = services;
+  const { dispatcher, pageIndex, ownership, audit, metrics, contacts, history, pageJobs } = services;
   const lastNotice = new Map<SiteConfig, number>();
 
   /** With another prefix every purge would miss, so the plugin must keep its work until that is mended. */
@@ -115,16 +115,22 @@ export function pluginRoutes(app: App, services: Services, guards: Guards): void
       const arrived = performance.now();
       const { site, nonce } = admit(request, request.body);
       const ignored: Ignored = [];
-      const renders = request.body.renders.flatMap(({ url, tags, duration_ms, age_ms = 0 }, index): Render[] =>
+      const renders = request.body.renders.flatMap(({ url, tags, duration_ms, age_ms = 0, by_sidecar }, index) =>
         usable(url, `renders[${index}].url`, ignored, () => ownRequestedUrl(ownership, site, url)).map((own) => ({
           url: own,
           tags: [...new Set(tags)],
           began: arrived - age_ms - duration_ms,
+          isWanted: !by_sidecar,
         })),
       );
 
       await accept({ site, changes: [], nonce }, request.body);
       if (site.reportRenders) await dispatcher.recordRenders(site, renders);
+      const wanted = site.warm ? renders.filter((render) => render.isWanted && mayRefetch(render)) : [];
+      await pageJobs.work.wanted.note(
+        site,
+        wanted.map(({ url }) => url),
+      );
       reply.code(202);
       return answer(site, renders.length, ignored);
     },

@@ -25,7 +25,7 @@ export function statusRoutes(app: App, services: Services, guards: Guards): void
         now: new Date(Math.max(...states.map(({ now }) => now))).toISOString(),
         window_ms: services.config.windowMs,
         problems: worstFirst(sites.flatMap(({ problems }) => problems)),
-        sites: sites.map(describeSite),
+        sites: await Promise.all(sites.map((site) => describeSite(services, site))),
         targets: states.map(describeTarget),
       };
     },
@@ -44,13 +44,8 @@ export function statusRoutes(app: App, services: Services, guards: Guards): void
   });
 }
 
-function describeSite({
-  site,
-  contact,
-  hasPageCache,
-  indexedUrls,
-  indexWarning,
-}: SiteHealth): StatusAnswer['sites'][number] {
+async function describeSite({ pageJobs }: Services, health: SiteHealth): Promise<StatusAnswer['sites'][number]> {
+  const { site, contact, checks, hasPageCache, indexedUrls, indexWarning } = health;
   return {
     name: site.name,
     url: site.url ?? null,
@@ -58,6 +53,8 @@ function describeSite({
     last_heard_at: contact.heardAt ? new Date(contact.heardAt).toISOString() : null,
     refused_since: contact.refusals?.count ?? 0,
     refused_strangers: contact.strangers?.count ?? 0,
+    checks: checks ?? null,
+    warming: site.warm ? await pageJobs.work.tasks.count(site) : null,
     page_cache: hasPageCache,
     page_index: indexedUrls === undefined ? null : { urls: indexedUrls, warning: indexWarning ?? null },
   };

@@ -5,7 +5,7 @@ export const refusalSchema = z.object({ error: z.string(), field: z.string().opt
 const REFUSALS = {
   400: 'A field is invalid; `field` names it',
   401: 'The signature, its timestamp or the token is wrong',
-  404: 'There is no such site or target',
+  404: 'There is no such site, target or run',
   409: 'The nonce has been used before',
   413: 'The body is too large',
   429: 'Too many wrong tokens came from this address; try again after `Retry-After` seconds',

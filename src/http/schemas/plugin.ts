@@ -45,6 +45,10 @@ export const rendersBody = sender.extend({
       tags: listOf(z.string().regex(/^[a-z0-9_:-]{1,256}$/, 'must be a tag'), MAX_TAGS_PER_RENDER),
       duration_ms: milliseconds,
       age_ms: milliseconds.optional().describe('From the end of the render to this report'),
+      by_sidecar: z
+        .boolean()
+        .optional()
+        .describe('The sidecar asked for it, so it does not show that the page is wanted'),
     }),
     MAX_RENDERS,
   ),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { HEALTH } from '../../dispatcher/operate/inspect.ts';
+import { checkCounts } from '../../health/checks.ts';
 import { problemSchema } from '../../health/problems.ts';
 import { PURGE_KINDS } from '../../purge/purge.ts';
 import { rejectedItem } from './purge.ts';
@@ -41,6 +42,8 @@ export const statusAnswer = z.object({
       last_heard_at: z.iso.datetime().nullable().describe('When a report was last accepted'),
       refused_since: z.int().describe("The site's own reports that have been refused since"),
       refused_strangers: z.int().describe('Recent requests with a wrong signature, from senders that no site has had'),
+      checks: checkCounts.nullable().describe('In the last 24 hours. Set when VERIFY_PER_HOUR is'),
+      warming: z.int().nullable().describe('Pages and purged items that wait to be fetched. Set when WARM is'),
       page_cache: z.boolean().nullable().describe('Whether WordPress has a page cache of its own; null until it says'),
       page_index: z
         .object({ urls: z.int(), warning: z.string().nullable() })

@@ -43,6 +43,9 @@ final class RenderReport
             'duration_ms' => max(0, (int) ceil(1000 * ($now - (float) $_SERVER['REQUEST_TIME_FLOAT']))),
             'ended_at' => $now,
         ];
+        if (strpos((string) ($_SERVER['HTTP_USER_AGENT'] ?? ''), 'wp-purge-sidecar') === 0) {
+            $render['by_sidecar'] = true;
+        }
         $this->tags = null;
         return new Batch(Batch::RENDERS, [Batch::encode($render)]);
     }

@@ -1,0 +1,127 @@
+// Compares a cached page with several fresh renders. What differs between the renders is noise, and says nothing of
+// the cached copy. What they all agree on, the cached copy must have too.
+import { contentOf, itemsAt, randomListsIn } from './random-lists.ts';
+import { around, compareText, type Excerpts } from './text.ts';
+import type { RenderTimes } from './time-words.ts';
+import { CODE, openingOf, type PageNode, PROSE, proseOf } from './tree.ts';
+
+const ABSENT = '(nothing)';
+
+export interface Difference extends Excerpts {
+  /** Whether it is in text that visitors read, and not in the markup around that. */
+  isProse: boolean;
+}
+
+export interface Comparison {
+  difference?: Difference;
+  /** How much of the page's prose is drawn at random, and so could not be compared: from 0 to 1. */
+  randomShare: number;
+}
+
+export function comparePages(cached: PageNode, renders: readonly PageNode[], times: RenderTimes): Comparison {
+  const comparer = new Comparer(times);
+  const difference = comparer.nodes(cached, renders);
+  return { difference, randomShare: comparer.randomLength / Math.max(proseOf(renders[0] ?? cached).length, 1) };
+}
+
+class Comparer {
+  randomLength = 0;
+  readonly #times: RenderTimes;
+
+  constructor(times: RenderTimes) {
+    this.#times = times;
+  }
+
+  /** `renders` all have the same tag. */
+  nodes(cached: PageNode, renders: readonly PageNode[]): Difference | undefined {
+    if (renders.some(({ digest }) => digest === cached.digest)) return undefined;
+    if (cached.tag === PROSE || cached.tag === CODE) {
+      const excerpts = compareText(
+        cached.text,
+        renders.map(({ text }) => text),
+        this.#times,
+      );
+      return excerpts && { ...excerpts, isProse: cached.tag === PROSE };
+    }
+    // What a visitor reads is the more telling, so it comes first.
+    const inChildren = this.#children(
+      cached.children,
+      renders.map(({ children }) => children),
+    );
+    return inChildren ?? this.#attributes(cached, renders);
+  }
+
+  #attributes(cached: PageNode, renders: readonly PageNode[]): Difference | undefined {
+    for (const name of Object.keys({ ...cached.attributes, ...renders[0]?.attributes })) {
+      const values = renders.map(({ attributes }) => attributes[name] ?? '');
+      const excerpts = compareText(cached.attributes[name] ?? '', values, this.#times);
+      if (!excerpts) continue;
+      const inPlace = (value: string): string => `<${cached.tag} ${name}="${value}">`;
+      return { cached: inPlace(excerpts.cached), rendered: inPlace(excerpts.rendered), isProse: false };
+    }
+    return undefined;
+  }
+
+  #children(allCached: PageNode[], allRenders: PageNode[][]): Difference | undefined {
+    const [cached = [], ...renders] = this.#aligned(allCached, allRenders);
+    const fresh = renders[0] ?? [];
+    const inRandomList = new Set<number>();
+    let inShuffled: Difference | undefined;
+    for (const { places, isShuffled } of randomListsIn(renders)) {
+      for (const place of places) inRandomList.add(place);
+      if (isShuffled) inShuffled ??= compareItems(cached, fresh, places);
+      else this.#noteRandom(places.map((place) => fresh[place] as PageNode));
+    }
+
+    for (let place = 0; place < Math.max(cached.length, fresh.length); place++) {
+      const [was, is] = [cached[place], fresh[place]];
+      if (!was || was.tag !== is?.tag) return unlike(was, is);
+      if (inRandomList.has(place)) continue;
+      const difference = this.nodes(
+        was,
+        renders.map((children) => children[place] as PageNode),
+      );
+      if (difference) return difference;
+    }
+    return inShuffled;
+  }
+
+  /** Where elements come and go between renders, only the kinds that every render has as often are kept. */
+  #aligned(cached: PageNode[], renders: PageNode[][]): PageNode[][] {
+    if (new Set(renders.map((children) => children.map(({ tag }) => tag).join())).size === 1)
+      return [cached, ...renders];
+
+    const kindOf = ({ tag, attributes }: PageNode): string => `${tag} ${attributes.id} ${attributes.class}`;
+    const counts = renders.map((children) => {
+      const byKind = new Map<string, number>();
+      for (const child of children) byKind.set(kindOf(child), (byKind.get(kindOf(child)) ?? 0) + 1);
+      return byKind;
+    });
+    const isSteady = (node: PageNode): boolean =>
+      counts.every((byKind) => byKind.has(kindOf(node)) && byKind.get(kindOf(node)) === counts[0]?.get(kindOf(node)));
+    this.#noteRandom((renders[0] ?? []).filter((node) => !isSteady(node)));
+    const byKind = (a: PageNode, b: PageNode): number => kindOf(a).localeCompare(kindOf(b));
+    return [cached, ...renders].map((children) => children.filter(isSteady).sort(byKind));
+  }
+
+  #noteRandom(nodes: readonly PageNode[]): void {
+    for (const node of nodes) this.randomLength += proseOf(node).length;
+  }
+}
+
+function compareItems(cached: PageNode[], fresh: PageNode[], places: number[]): Difference | undefined {
+  const [old, current] = [itemsAt(cached, places), itemsAt(fresh, places)];
+  if (old.join('\n') === current.join('\n')) return undefined;
+  const firstNotIn = (children: PageNode[], others: string[]): PageNode | undefined =>
+    places.map((place) => children[place]).find((node) => node && !others.includes(contentOf(node)));
+  return unlike(firstNotIn(cached, current), firstNotIn(fresh, old));
+}
+
+function unlike(cached: PageNode | undefined, rendered: PageNode | undefined): Difference {
+  const show = (node?: PageNode): string => (node ? around(proseOf(node) || node.text || openingOf(node), 0) : ABSENT);
+  return {
+    cached: show(cached),
+    rendered: show(rendered),
+    isProse: [cached, rendered].some((node) => node && proseOf(node)),
+  };
+}
