@@ -101,6 +101,13 @@ describe('a bad setting stops the start, by name and without its value', () => {
     expect(refusal(() => load(env))).toMatch(new RegExp(`^${missing}.*: is required`, 'm'));
   });
 
+  test.each([
+    [{ WARM: 'true' }, 'SITE_URL: is required to warm or verify pages'],
+    [{ VERIFY_PER_HOUR: '60', SITE_URL: 'https://a.example' }, 'ORIGIN_URL: is required to verify pages'],
+  ])('fetching pages needs their addresses: %o', (env, message) => {
+    expect(refusal(() => load(env))).toContain(message);
+  });
+
   test('and creates nothing', () => {
     const cwd = scratchDir('config');
     refusal(() => loadConfig({ env: { EDGE_TYPE: 'worker' }, cwd }));
