@@ -8,8 +8,10 @@ import type { Figure } from './measure.ts';
 import { memory } from './memory.ts';
 import { plugin } from './plugin.ts';
 import { sites } from './sites.ts';
+import { traffic } from './traffic/traffic.ts';
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
+  traffic,
   ingest,
   latency,
   burst,
