@@ -28,36 +28,40 @@ const settings = {
   EDGE_TYPE: 'varnish-xkey',
   EDGE_URL: site,
   EDGE_BANS: 'true',
+  ORIGIN_URL: `http://127.0.0.1:${originPort}`,
+  WARM: 'true',
 };
 const sidecar = await startSidecar(settings);
 const constants = { PURGE_SIDECAR_URL: sidecar.url, PURGE_SIDECAR_SECRET: settings.WEBHOOK_SECRET };
-const wordpress = await startWordPress({ port: originPort, publicUrl: site, constants });
+const wordpress = await startWordPress({ port: originPort, publicUrl: site, constants, activate: false });
 await startVarnish({ port: sitePort, backendPort: originPort });
+await wordpress.activate();
 
 const get = (path: string) => visit(site, site + path);
-function show(path: string, { cache, body }: Awaited<ReturnType<typeof get>>): void {
+function show(path: string, { cache, headers, body }: Awaited<ReturnType<typeof get>>): void {
   const text = /class="entry-content">\s*<p>([^<.]*\.)/.exec(body)?.[1] ?? '';
-  console.log(`  GET ${path.padEnd(15)}${String(cache).padEnd(6)}${text}`);
+  console.log(`  GET ${path.padEnd(15)}${String(cache).padEnd(5)}${`${headers.age} s old`.padEnd(10)}${text}`);
 }
 
-await until('an empty backlog', async () => {
+async function pagesWarmed(): Promise<number> {
   const headers = { authorization: `Bearer ${settings.ADMIN_TOKEN}` };
-  const { targets } = await (await fetch(`${sidecar.url}/api/v1/status`, { headers })).json();
-  return targets[0].backlog === 0;
-});
-console.log('\nVarnish keeps each page for a week:');
-for (const path of [POST, POST, OTHER_PAGE, OTHER_PAGE]) show(path, await get(path));
+  const ask = (path: string): Promise<Response> => fetch(sidecar.url + path, { headers });
+  const { targets, sites } = await (await ask('/api/v1/status')).json();
+  if (targets[0].backlog > 0 || sites[0].warming > 0) return 0;
+  return Number(/pages_warmed_total\S+"warmed"} (\d+)/.exec(await (await ask('/metrics')).text())?.[1]);
+}
+
+const warmedAtFirst = await until('a warm site', pagesWarmed);
+console.log('\nThe sidecar has warmed the site, and Varnish keeps each page for a week:');
+for (const path of [POST, OTHER_PAGE]) show(path, await get(path));
 
 console.log('\nEditing the post in WordPress ...');
 await wordpress.rest('POST', '/wp/v2/posts/1', { content: NEW_TEXT });
 const editedAt = Date.now();
-const fresh = await until('a fresh page', async () => {
-  const page = await get(POST);
-  return page.body.includes(NEW_TEXT) && page;
-});
-console.log(`The post is fresh after ${((Date.now() - editedAt) / 1000).toFixed(1)} s. The other page is not purged:`);
-show(POST, fresh);
-show(OTHER_PAGE, await get(OTHER_PAGE));
+await until('warming', async () => (await pagesWarmed()) > warmedAtFirst);
+const seconds = ((Date.now() - editedAt) / 1000).toFixed(1);
+console.log(`After ${seconds} s, the pages that show it are purged and warm again. The first visitor gets a hit:`);
+for (const path of [POST, OTHER_PAGE]) show(path, await get(path));
 
 const lines = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
 writeFileSync(join(settings.DATA_DIR, '.env'), `${lines.join('')}# WordPress's admin: ${wordpress.adminPassword}\n`, {
@@ -69,6 +73,6 @@ console.log(`
   Site       ${site}/
   WordPress  ${site}/wp-admin/  (user admin, password ${secret(wordpress.adminPassword)})
   Dashboard  ${sidecar.url}/dashboard  (token ${secret(settings.ADMIN_TOKEN)})
-  CLI        cd ${settings.DATA_DIR} && node ${CLI} log
+  CLI        cd ${settings.DATA_DIR} && node ${CLI} log  (or verify)
 
 Logged-in users bypass the cache, so watch the site in a private window. Ctrl-C stops and removes everything.`);

@@ -91,6 +91,10 @@ async function judge(sources: Sources, copy: Reply): Promise<Check | undefined> 
     await addRenders(renders, RENDERS_TO_CONFIRM, next);
   }
 
+  while (renders.length < RENDERS_TO_PROVE && comparePages(cached, renders, times).awaitsDraws) {
+    renders.push(treeOf(usable(await next())));
+  }
+
   const keyOf = (difference?: Difference): string => `${difference?.cached}\n${difference?.rendered}`;
   if (!sources.proven.has(keyOf(differenceFrom(renders)))) await addRenders(renders, RENDERS_TO_PROVE, next);
   const { difference, randomShare } = comparePages(cached, renders, times);

@@ -119,7 +119,7 @@ export class Verifier {
     }
     const way = difference.isProse
       ? 'an edit straight in the database or in a template file, or data from another server'
-      : 'a changed file of the theme or of a plugin';
+      : 'a changed file of the theme or of a plugin, or an edit straight in the database';
     const ignored = contact.ignored
       ?.map(({ name }) => name)
       .slice(0, 3)

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { cli } from '../cli/support.ts';
 import { PROJECT_ROOT, run, until } from '../support/processes.ts';
 
-test('the demo shows an edit turn a page fresh, stays up, and leaves nothing behind', async () => {
+test('the demo shows an edit turn a page fresh and warm, stays up, and leaves nothing behind', async () => {
   const demo = run('scripts/demo', [], { cwd: PROJECT_ROOT });
   onTestFinished(() => void demo.signal('SIGINT'));
   await until('the demo', () => demo.child.exitCode !== null || demo.output().includes('Ctrl-C'), 240);
@@ -11,14 +11,12 @@ test('the demo shows an edit turn a page fresh, stays up, and leaves nothing beh
     demo
       .output()
       .match(/(?<=GET ).*/g)
-      ?.map((line) => line.split(/ +/).join(' ')),
+      ?.map((line) => line.replace(/ +(\d+ s old +)?/g, ' ')),
     demo.output(),
   ).toEqual([
-    '/hello-world/ MISS Welcome to WordPress.',
     '/hello-world/ HIT Welcome to WordPress.',
-    '/sample-page/ MISS This is an example page.',
     '/sample-page/ HIT This is an example page.',
-    '/hello-world/ MISS Edited just now.',
+    '/hello-world/ HIT Edited just now.',
     '/sample-page/ HIT This is an example page.',
   ]);
 
@@ -29,6 +27,8 @@ test('the demo shows an edit turn a page fresh, stays up, and leaves nothing beh
     status: 0,
     stdout: expect.stringContaining('Hit, purge by the tag post:1, miss'),
   });
+
+  expect(await cli(['verify'], {}, { cwd })).toMatchObject({ status: 0 });
 
   demo.signal('SIGINT');
   expect(await demo.exited).toBe(0);

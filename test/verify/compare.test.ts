@@ -77,6 +77,25 @@ describe('a change', () => {
   });
 });
 
+describe('an item that is drawn at random', () => {
+  const repriced = (names) => cards(names).replace('Item a', 'Item a for $5');
+
+  it('is compared once renders have drawn it', () => {
+    expect(compare(cards('ab'), repriced('ac'), cards('db'))).toMatchObject({
+      difference: undefined,
+      awaitsDraws: true,
+    });
+    expect(compare(cards('ab'), repriced('ac'), cards('db'), repriced('ea')).difference).toMatchObject({
+      rendered: 'Item a for $5 Add to cart',
+    });
+  });
+
+  it('is not waited for if it has been seen, or is one of very many', () => {
+    expect(compare(cards('ab'), cards('ca'), cards('bd')).awaitsDraws).toBe(false);
+    expect(compare(cards('ab'), cards('cd'), cards('ef'), cards('gh')).awaitsDraws).toBe(false);
+  });
+});
+
 it('says how much of a page is random', () => {
   expect(compare(cards('abc'), cards('def'), cards('ghi')).randomShare).toBeGreaterThan(0.9);
 });

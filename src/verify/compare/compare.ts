@@ -1,11 +1,14 @@
 // Compares a cached page with several fresh renders. What differs between the renders is noise, and says nothing of
 // the cached copy. What they all agree on, the cached copy must have too.
-import { contentOf, itemsAt, randomListsIn } from './random-lists.ts';
+import { contentOf, itemsAt, randomListsIn, twinsOf } from './random-lists.ts';
 import { around, compareText, type Excerpts } from './text.ts';
 import type { RenderTimes } from './time-words.ts';
 import { CODE, openingOf, type PageNode, PROSE, proseOf } from './tree.ts';
 
 const ABSENT = '(nothing)';
+const PROSE_ATTRIBUTES = new Set(['alt', 'title', 'content', 'aria-label', 'placeholder', 'value']);
+/** If this many renders draw none of a cached list's items, they are drawn from too many to wait for. */
+const DRAWS_TO_GIVE_UP = 3;
 
 export interface Difference extends Excerpts {
   /** Whether it is in text that visitors read, and not in the markup around that. */
@@ -16,16 +19,20 @@ export interface Comparison {
   difference?: Difference;
   /** How much of the page's prose is drawn at random, and so could not be compared: from 0 to 1. */
   randomShare: number;
+  /** Whether more renders are likely to draw items that the cached copy has, and that are not yet compared. */
+  awaitsDraws: boolean;
 }
 
 export function comparePages(cached: PageNode, renders: readonly PageNode[], times: RenderTimes): Comparison {
   const comparer = new Comparer(times);
   const difference = comparer.nodes(cached, renders);
-  return { difference, randomShare: comparer.randomLength / Math.max(proseOf(renders[0] ?? cached).length, 1) };
+  const randomShare = comparer.randomLength / Math.max(proseOf(renders[0] ?? cached).length, 1);
+  return { difference, randomShare, awaitsDraws: comparer.awaitsDraws };
 }
 
 class Comparer {
   randomLength = 0;
+  awaitsDraws = false;
   readonly #times: RenderTimes;
 
   constructor(times: RenderTimes) {
@@ -57,7 +64,11 @@ class Comparer {
       const excerpts = compareText(cached.attributes[name] ?? '', values, this.#times);
       if (!excerpts) continue;
       const inPlace = (value: string): string => `<${cached.tag} ${name}="${value}">`;
-      return { cached: inPlace(excerpts.cached), rendered: inPlace(excerpts.rendered), isProse: false };
+      return {
+        cached: inPlace(excerpts.cached),
+        rendered: inPlace(excerpts.rendered),
+        isProse: PROSE_ATTRIBUTES.has(name),
+      };
     }
     return undefined;
   }
@@ -66,11 +77,10 @@ class Comparer {
     const [cached = [], ...renders] = this.#aligned(allCached, allRenders);
     const fresh = renders[0] ?? [];
     const inRandomList = new Set<number>();
-    let inShuffled: Difference | undefined;
+    let inList: Difference | undefined;
     for (const { places, isShuffled } of randomListsIn(renders)) {
       for (const place of places) inRandomList.add(place);
-      if (isShuffled) inShuffled ??= compareItems(cached, fresh, places);
-      else this.#noteRandom(places.map((place) => fresh[place] as PageNode));
+      inList ??= isShuffled ? compareItems(cached, fresh, places) : this.#drawnItems(cached, renders, places);
     }
 
     for (let place = 0; place < Math.max(cached.length, fresh.length); place++) {
@@ -83,7 +93,25 @@ class Comparer {
       );
       if (difference) return difference;
     }
-    return inShuffled;
+    return inList;
+  }
+
+  /** An item that was drawn at random can be compared only once renders have drawn it too. */
+  #drawnItems(cached: PageNode[], renders: PageNode[][], places: number[]): Difference | undefined {
+    const inPlaces = (children: PageNode[] = []): PageNode[] => places.flatMap((place) => children[place] ?? []);
+    this.#noteRandom(inPlaces(renders[0]));
+    const items = twinsOf(inPlaces(cached), renders.flat());
+    const isWorthWaiting = renders.length < DRAWS_TO_GIVE_UP || items.some(([, twins]) => twins.length > 0);
+    for (const [text, twins] of items.filter(([text, twins]) => !twins.includes(text))) {
+      // One twin cannot show that its text is steady.
+      if (twins.length < 2) {
+        this.awaitsDraws ||= isWorthWaiting;
+        continue;
+      }
+      const excerpts = compareText(text, twins, this.#times);
+      if (excerpts) return { ...excerpts, isProse: true };
+    }
+    return undefined;
   }
 
   /** Where elements come and go between renders, only the kinds that every render has as often are kept. */

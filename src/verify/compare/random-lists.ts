@@ -38,6 +38,17 @@ export function itemsAt(children: readonly PageNode[], places: readonly number[]
   return places.flatMap((place) => (children[place] ? contentOf(children[place]) : [])).sort();
 }
 
+/** For each cached item, the text of each rendered one that has its links. Empty if links do not tell the items apart. */
+export function twinsOf(cached: readonly PageNode[], rendered: readonly PageNode[]): [string, string[]][] {
+  const linksIn = (node: PageNode): string => linksOf(node).join(' ');
+  const textsByLinks = new Map<string, string[]>();
+  for (const node of rendered.filter(linksIn)) {
+    textsByLinks.set(linksIn(node), [...(textsByLinks.get(linksIn(node)) ?? []), proseOf(node)]);
+  }
+  if ([...textsByLinks.values()].some((texts) => varies(texts, String))) return [];
+  return cached.filter(linksIn).map((node) => [proseOf(node), textsByLinks.get(linksIn(node)) ?? []]);
+}
+
 function varies<Item>(items: readonly Item[], describe: (item: Item) => string): boolean {
   return new Set(items.map(describe)).size > 1;
 }
