@@ -7,7 +7,7 @@ export default defineConfig({
     ...whole.test,
     include: [
       'test/{layers,folders}.test.ts',
-      'test/{audit,collector,config,dispatcher,http,page-index,purge,redis,signer}/**/*.test.ts',
+      'test/{audit,collector,config,dispatcher,health,history,http,page-index,purge,redis,signer}/**/*.test.ts',
       'test/freshness/{events,responses}.test.ts',
       'test/plugin/outbox.test.ts',
     ],
