@@ -18,6 +18,7 @@ const SETTINGS = new Map([
 /** How each family of the plugin's names begins, and what such a thing is called. */
 const NAME_FAMILIES: [RegExp, string][] = [
   [/^(?:missing:)?(?:_site)?_transient_|^cache:/, 'Cached value'],
+  [/^table:published-posts$/, 'The list of published posts'],
   [/^table:/, 'Table'],
   [/^post-meta:|^hidden:meta:/, 'Custom field'],
   [/^theme-mod:/, 'Theme setting'],
