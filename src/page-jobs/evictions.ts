@@ -10,6 +10,7 @@ import { SITE_TAG, withoutPrefix, withPrefix } from '../purge/tags.ts';
 import { isUnderPrefix } from '../purge/urls.ts';
 import { loadScript } from '../redis/script.ts';
 import type { Store } from '../redis/store.ts';
+import type { Target } from '../targets/target.ts';
 
 const noteScript = loadScript('page-jobs/note-purged.lua');
 const takeScript = loadScript('page-jobs/take-purged.lua');
@@ -17,6 +18,7 @@ const takeScript = loadScript('page-jobs/take-purged.lua');
 /** Past this many waiting items, they count as a purge of the whole site. */
 const MAX_ITEMS = 10_000;
 const TAGS_AT_ONCE = 100;
+const REPEAT_TAKES_MS = 1000;
 const WHOLE_SITE = 'global *';
 
 export interface Evicted {
@@ -67,7 +69,7 @@ export class Evictions {
       site: site.name,
       // A window that ended before the oldest change that still waits is done everywhere.
       doneBefore: Math.min(...states.map(({ now, oldestChangeAt }) => oldestChangeAt ?? now + 1)),
-      settleMs: Math.max(...states.map(({ lane }) => lane.target.settleMs ?? 0)),
+      settleMs: Math.max(...states.map(({ lane }) => settlingMs(lane.target))),
     });
     if (items.length === 0) return undefined;
 
@@ -104,6 +106,11 @@ export class Evictions {
       yield* pages.filter(({ url }) => prefixes.some((prefix) => isUnderPrefix(url, prefix)));
     }
   }
+}
+
+/** Until a purge has been repeated, the edge may refill a page from a tier that is still stale. */
+function settlingMs({ settleMs = 0, repeatAfterMs }: Target): number {
+  return settleMs + (repeatAfterMs?.tags ? repeatAfterMs.tags + REPEAT_TAKES_MS : 0);
 }
 
 /** A post's own page has that post's tag before any other post's. */

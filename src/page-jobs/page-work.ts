@@ -100,10 +100,11 @@ export class PageWork {
   ): Promise<string> {
     const isCheck = kind === 'verify-site';
     // A stale sitemap would hide new pages from a check. Warming has the edge keep the sitemaps too.
-    const { urls, notes } = await listPages(this.#parts, site, { origin: isCheck ? origin : undefined, signal });
+    const listing = await listPages(this.#parts, site, { origin: isCheck ? origin : undefined, signal });
+    const { urls, notes } = listing;
     const others = (await this.wanted.ranked(site, urls.slice(1))).map(({ url }) => url);
     if (run) await this.#addToRun(site, isCheck ? 'verify' : 'warm', run, [homeOf(site), ...others], notes);
-    else if (isCheck) await this.#sampler.setPages(site, urls);
+    else if (isCheck) await this.#sampler.setPages(site, listing);
     else await this.tasks.add(site, inOrder('warm', undefined, others));
     return [`The site has ${counted(urls.length, 'page')}.`, ...notes].join(' ');
   }

@@ -21,6 +21,8 @@ const BYPASS_HEADER = 'x-http-method-override';
 
 /** The page could not be had, and the message says why. */
 export class Unfetched extends Error {}
+/** The server is at fault, and may answer later. */
+export class Unanswered extends Unfetched {}
 
 export interface FetchOptions {
   /** WordPress's own address, to ask there and not at the edge. */
@@ -46,7 +48,7 @@ export class Fetcher {
     if (!this.#ownership.ownsUrl(site, url)) throw new Unfetched(`${url} is not this site's`);
     const server = origin ?? 'edge';
     if (signal && !(await this.#pace.takeTurn(site, server, signal))) {
-      throw new Unfetched(`${origin ?? 'The site'} keeps failing, so it is being left alone for a while`);
+      throw new Unanswered(`${origin ?? 'The site'} keeps failing, so it is being left alone for a while`);
     }
 
     const headers = { ...HEADERS, ...options.headers, ...(origin && { 'x-forwarded-proto': splitUrl(url).scheme }) };
@@ -56,7 +58,8 @@ export class Fetcher {
     if (signal && !(reply instanceof TooLarge)) {
       await this.#pace.noteAnswer(site, server, reply instanceof Error ? undefined : reply, performance.now() - began);
     }
-    if (reply instanceof Error) throw new Unfetched(reply.message);
+    if (reply instanceof TooLarge) throw new Unfetched(reply.message);
+    if (reply instanceof Error) throw new Unanswered(reply.message);
     return reply;
   }
 

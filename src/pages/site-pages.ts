@@ -44,7 +44,7 @@ export async function listPages(
   site: SiteConfig,
   options: FetchOptions,
 ): Promise<Listing> {
-  const { urls: mapped, notes } = await readSitemaps(fetcher, site, options);
+  const { urls: mapped, notes, hasFailed } = await readSitemaps(fetcher, site, options);
   const own = ownPages(ownership, site, mapped);
   if (own.length < mapped.length) {
     notes.push(
@@ -55,5 +55,5 @@ export async function listPages(
   for await (const pages of pageIndex.pages(site.name, 'all')) {
     for (const page of pages) if (urls.size < MAX_PAGES && mayRefetch(page)) urls.add(page.url);
   }
-  return { urls: [...urls], notes };
+  return { urls: [...urls], notes, hasFailed };
 }

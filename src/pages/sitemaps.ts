@@ -2,7 +2,7 @@
 import { Parser } from 'htmlparser2';
 import type { SiteConfig } from '../config/config.ts';
 import { InvalidUrl, normaliseUrl } from '../purge/urls.ts';
-import { type Fetcher, type FetchOptions, Unfetched } from './fetcher.ts';
+import { type Fetcher, type FetchOptions, Unanswered, Unfetched } from './fetcher.ts';
 import type { Reply } from './request.ts';
 
 export const MAX_PAGES = 50_000;
@@ -17,16 +17,23 @@ export interface Listing {
   urls: string[];
   /** What kept it from being whole. */
   notes: string[];
+  /** Whether the server failed, so that another try may find more. */
+  hasFailed: boolean;
 }
 
 export async function readSitemaps(fetcher: Fetcher, site: SiteConfig, options: FetchOptions): Promise<Listing> {
   const urls = new Set<string>();
   const seen = new Set<string>();
   const notes = new Set<string>();
+  let hasFailed = false;
 
   /** The fetcher refuses any address that is not the site's. */
   async function get(url: string, redirects = 0): Promise<Reply> {
-    const reply = await fetcher.get(site, url, { ...options, maxBytes: MAX_SITEMAP_BYTES });
+    const reply = await fetcher.get(site, url, { ...options, maxBytes: MAX_SITEMAP_BYTES }).catch((error: Error) => {
+      hasFailed ||= error instanceof Unanswered;
+      throw error;
+    });
+    hasFailed ||= reply.status >= 500 || reply.status === 429;
     const { location } = reply.headers;
     if (!location || redirects === MAX_REDIRECTS || !URL.canParse(location, url)) return reply;
     return get(normaliseUrl(new URL(location, url).href), redirects + 1);
@@ -64,7 +71,7 @@ export async function readSitemaps(fetcher: Fetcher, site: SiteConfig, options: 
   }
   for (const place of USUAL_PLACES) hasFound ||= await read(site.url + place, true);
   if (!hasFound) notes.add('No sitemap was found.');
-  return { urls: [...urls], notes: [...notes] };
+  return { urls: [...urls], notes: [...notes], hasFailed };
 }
 
 /** Undefined if it is no sitemap. An image's address is in an element of another name, and is left out. */

@@ -1,6 +1,6 @@
 // Whether the edge's copy of a page is what WordPress would render now.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isHit, storedAt, wasRefetched, whyNotKept } from '../pages/cache-headers.ts';
+import { isHit, storedAt, tagsIn, wasRefetched, whyNotKept } from '../pages/cache-headers.ts';
 import { Unfetched } from '../pages/fetcher.ts';
 import type { Reply } from '../pages/request.ts';
 import { comparePages, type Difference } from './compare/compare.ts';
@@ -38,10 +38,8 @@ const unjudged = (reason: string): Check => ({ verdict: 'unjudged', reason });
 export async function checkPage(sources: Sources): Promise<Check> {
   let copy = await sources.edge();
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    if (copy.status >= 500 || copy.status === 429) return unjudged(`The cache answers ${copy.status}`);
-    if (!isHit(copy.headers) && whyNotKept(copy.headers)) return { verdict: 'uncached' };
-
-    const check = await judge(sources, copy);
+    if (isRefusal(copy)) return unjudged(`The cache answers ${copy.status}`);
+    const check = await judge(sources, copy, round === 0);
     if (check && check.verdict !== 'stale') return check;
     // An edit is not a fault until its purge has had its chance.
     await sources.awaitPurges();
@@ -59,9 +57,15 @@ function isSameCopy(before: Reply, after: Reply): boolean {
   return before.body === after.body && (isHit(after.headers) === undefined || !wasRefetched(before, after));
 }
 
-/** Undefined if it differs while a purge is under way, and is not worth more renders yet. */
-async function judge(sources: Sources, copy: Reply): Promise<Check | undefined> {
+/** At first, undefined if it differs while a purge is under way, and is not worth more renders yet. */
+async function judge(sources: Sources, copy: Reply, isFirst: boolean): Promise<Check | undefined> {
   const render = usable(await sources.origin());
+  if (!isHit(copy.headers) && whyNotKept(copy.headers) && whyNotKept(render.headers)) return { verdict: 'uncached' };
+  if (hasPluginsHeaders(copy) && !hasPluginsHeaders(render) && !whyNotKept(render.headers)) {
+    return unjudged(
+      "The origin's answer does not come from the plugin. Check ORIGIN_URL, and that the plugin is active",
+    );
+  }
   if (copy.body === render.body && statusOf(copy) === statusOf(render)) return { verdict: 'fresh' };
 
   const cached = treeOf(copy);
@@ -78,7 +82,7 @@ async function judge(sources: Sources, copy: Reply): Promise<Check | undefined> 
   let next = sources.origin;
   await addRenders(renders, 2, next);
   if (differenceFrom(renders)) {
-    if (await sources.awaitPurges()) return undefined;
+    if (isFirst && (await sources.awaitPurges())) return undefined;
     await sleep(Math.max(render.receivedAt + TICK_MS - Date.now(), 0));
     await addRenders(renders, RENDERS_TO_CONFIRM, next);
   }
@@ -107,9 +111,14 @@ async function judge(sources: Sources, copy: Reply): Promise<Check | undefined> 
     : { verdict: 'fresh' };
 }
 
+/** Such as a firewall's, which says nothing of the page. */
+const isRefusal = ({ status }: Reply): boolean => status >= 500 || [401, 403, 429].includes(status);
+
+const hasPluginsHeaders = ({ headers }: Reply): boolean => 'x-rendered-at' in headers || tagsIn(headers).length > 0;
+
 function usable(render: Reply): Reply {
   const { status, headers } = render;
-  if (status >= 500 || [401, 403, 429].includes(status)) throw new Unfetched(`WordPress answers ${status}`);
+  if (isRefusal(render)) throw new Unfetched(`WordPress answers ${status}`);
   if (isHit(headers)) throw new Unfetched('ORIGIN_URL is answered by a cache, and not by WordPress');
   return render;
 }

@@ -1,19 +1,16 @@
 -- Takes the pages whose turn to be checked has come.
 -- Needs redis/prelude.lua: args, now, number_at
--- Takes: key, gapMs (between two checks), maxAtOnce, listEveryMs
+-- Takes: key, gapMs (between two checks), maxAtOnce, relistMs (until a listing that has not succeeded is tried again)
 -- Returns: the Sample of sampler.ts
 
 -- Its keys, after that one:
---   (itself)  hash: lastAt (of a sample), count, listedAt
+--   (itself)  hash: lastAt (of a sample), count, listAt (when the pages are next listed)
 --   :purged   sorted set: URL -> when it was purged
 --   :checked  sorted set: every known URL -> when it was last checked, or 0
 local purged_key, checked_key = args.key .. ':purged', args.key .. ':checked'
--- A list that is empty or was never finished is tried again this soon.
-local RELIST_MS = 60000
 
-local list_age = now - number_at(args.key, 'listedAt')
-local needs_list = list_age > args.listEveryMs or (list_age > RELIST_MS and redis.call('ZCARD', checked_key) == 0)
-if needs_list then redis.call('HSET', args.key, 'listedAt', now) end
+local needs_list = number_at(args.key, 'listAt') <= now
+if needs_list then redis.call('HSET', args.key, 'listAt', now + args.relistMs) end
 
 local function next_url(count)
   local url = count % 2 == 0 and redis.call('ZPOPMAX', purged_key)[1]

@@ -12,6 +12,8 @@ function compare(cached: string, ...renders: string[]) {
 }
 const card = (name) => `<li class="p-${name}"><a href="/${name}/">Item ${name}</a> <b>Add to cart</b></li>`;
 const cards = (names: string) => `<ul>${[...names].map(card).join('')}</ul>`;
+const sections = (title, first, second) =>
+  `<section><h2>${title}</h2>${cards(first)}</section><section><h2>Related</h2>${cards(second)}</section>`;
 
 describe('noise', () => {
   it.each([
@@ -25,6 +27,15 @@ describe('noise', () => {
     ['a nonce of yesterday', '<script>n="0a1b2c3d4e"</script>', '<script>n="9f8e7d6c5b"</script>'],
     ["the render's time", '<p>Made 2026-03-01 06:00:00</p>', '<p>Made 2026-03-02 12:00:00</p>'],
     ['an age', '<p>2 hours ago</p>', '<p>1 day ago</p>'],
+    ['an age in two units', '<p>59 minutes ago</p>', '<p>1 hour, 59 minutes ago</p>'],
+    ['a clock', '<p>It is 7:00</p>', '<p>It is 13:00</p>'],
+    ['an encoded nonce', '<script>d("%220a1b2c3d4e%22")</script>', '<script>d("%229f8e7d6c5b%22")</script>'],
+    [
+      'a drawn item that is sold out, among items that share a link',
+      ...[cards('ab').replace('Add to cart', 'Read more'), cards('cd'), cards('ef')].map((list) =>
+        list.replaceAll('</li>', '<a href="/shoes/">Shoes</a></li>'),
+      ),
+    ],
     ['a shuffled list', cards('abc'), cards('bca'), cards('cab')],
     ['items drawn at random', cards('abc'), cards('def'), cards('ghd')],
     ['a banner that comes and goes', '<p>a</p><aside>Ad</aside>', '<p>a</p>', '<aside>Ad</aside><p>a</p>'],
@@ -40,6 +51,29 @@ describe('a change', () => {
     ['a new paragraph', '<p>a</p>', ['<p>a</p><p>New</p>'], '(nothing)', 'New'],
     ['a telephone number', '<p>0123456789</p>', ['<p>0987654321</p>'], '0123456789', '0987654321'],
     ['opening hours', '<p>From 9:00</p>', ['<p>From 10:00</p>'], 'From 9:00', 'From 10:00'],
+    ['a time of day', '<p>Doors 13:05</p>', ['<p>Doors 19:05</p>'], 'Doors 13:05', 'Doors 19:05'],
+    ['a shorter age', '<p>30 days ago</p>', ['<p>14 days ago</p>'], '30 days ago', '14 days ago'],
+    [
+      'a banner, beside one that comes and goes',
+      '<div>Sale</div><p>a</p>',
+      ['<p>a</p>', '<aside>Ad</aside><p>a</p>'],
+      'Sale',
+      '(nothing)',
+    ],
+    [
+      'text in a wrapper with a random id, beside a banner that comes and goes',
+      '<div id="a">Old</div>',
+      ['<div id="b">New</div>', '<aside>Ad</aside><div id="c">New</div>'],
+      'Old',
+      'New',
+    ],
+    [
+      'the heading of one of two random lists',
+      sections('Friday', 'ab', 'cd'),
+      [sections('Sunday', 'ef', 'gh'), sections('Sunday', 'ij', 'kl')],
+      'Friday',
+      'Sunday',
+    ],
     ['the order of a steady list', cards('ab'), [cards('ba'), cards('ba')], 'Item a', 'Item b'],
     [
       'an item of a shuffled list',
@@ -96,8 +130,20 @@ describe('an item that is drawn at random', () => {
   });
 });
 
+it('finds a change among many random ids, in JSON and in a long text', () => {
+  const rows = (price, id) =>
+    Array.from({ length: 20 }, (_, n) => ({ id: id + n, price: n === 9 ? price : 'a fair price' }));
+  const pages = [rows('a low price', 'x'), rows('a high price', 'y'), rows('a high price', 'z')].map((data) =>
+    JSON.stringify(data),
+  );
+  const [cached, ...renders] = pages.map((json) => parsePage(json, 'application/json'));
+  expect(comparePages(cached, renders, { renderedAt: NOW }).difference).toMatchObject({ cached: 'a low price' });
+  expect(compare(...pages).difference?.cached).toContain('a low price');
+});
+
 it('says how much of a page is random', () => {
   expect(compare(cards('abc'), cards('def'), cards('ghi')).randomShare).toBeGreaterThan(0.9);
+  expect(compare('<p>One saying</p>', '<p>Another quote</p>', '<p>Third line</p>').randomShare).toBe(1);
 });
 
 it('reads markup of any depth', () => {

@@ -71,6 +71,31 @@ it.each([
   });
 });
 
+it.each([
+  ['The cache answers 403', { status: 403, headers: { 'cache-control': 'no-store' } }, render('New')],
+  ['Check ORIGIN_URL', { headers: { 'x-cache': 'HIT', 'x-rendered-at': '1700000000' } }, { status: 404 }],
+])('judges nothing behind a firewall or at a wrong origin: %s', async (reason, copy, answer) => {
+  const { web, origin, run } = await start();
+  [web.otherwise, origin.otherwise] = [copy, answer];
+  expect((await run('verify', { urls: ['/a'] })).findings).toMatchObject([
+    { verdict: 'unjudged', reason: expect.stringContaining(reason) },
+  ]);
+});
+
+it('finds a stale page behind an edge that tells browsers not to cache', async () => {
+  const { web, origin, run } = await start();
+  [web.otherwise, origin.otherwise] = [{ headers: { 'cache-control': 'no-cache' }, body: 'Old' }, render('New')];
+  expect((await run('verify', { urls: ['/a'] })).counts.stale).toBe(1);
+});
+
+it('finds a stale page on a site that is never without a purge', async () => {
+  const { web, origin, run, purge } = await start({}, { edge: scriptedTarget({ settleMs: 300 }) });
+  [web.otherwise, origin.otherwise] = [hit('Old'), render('New')];
+  const busy = setInterval(() => purge({ tags: ['post:2'] }), 100);
+  const { counts } = await run('verify', { urls: ['/a'] }).finally(() => clearInterval(busy));
+  expect(counts.stale).toBe(1);
+});
+
 describe('continuous checks', () => {
   it('go round the site, heal what is stale, and say so', async () => {
     const edge = scriptedTarget();
@@ -96,6 +121,14 @@ describe('continuous checks', () => {
     await purge({ tags: ['post:1'] });
     await expect.poll(() => web.paths()).toContain('/z');
     expect(new Set(web.paths()).size).toBe(web.paths().length);
+  });
+
+  it('list the pages again soon if the sitemaps failed', async () => {
+    const { web, origin } = await start({ verifyPerHour: 36_000 });
+    origin.pages['/wp-sitemap.xml'] = { status: 500 };
+    await expect.poll(() => web.paths()).toContain('/');
+    origin.pages['/wp-sitemap.xml'] = sitemapOf([`${web.url}/a`]);
+    await expect.poll(() => web.paths()).toContain('/a');
   });
 
   it('warn when they can judge nothing', async () => {

@@ -54,6 +54,17 @@ it('waits until every target has confirmed, and the edge has settled', async () 
   expect(web.requests[0].at - confirmedAt).toBeGreaterThanOrEqual(1490);
 });
 
+it('waits for the repeat of a purge, where an edge needs one', async () => {
+  const edge = scriptedTarget({ repeatAfterMs: { tags: 1000 } });
+  const { web, rendered, purge, warmed } = await start(ONE_BY_ONE, { edge });
+  await rendered(['/', 'post:1']);
+  await purge({ tags: ['post:1'] });
+  await warmed();
+  expect(edge.confirmed.filter(({ items, at }) => items.includes('post:1') && at <= web.requests[0].at)).toHaveLength(
+    2,
+  );
+});
+
 it('never delays a purge, fetches a waiting page once, and fetches again one that was under way', async () => {
   const edge = scriptedTarget();
   const { web, rendered, purge, drained, warmed, status } = await start(ONE_BY_ONE, { edge });

@@ -1,6 +1,6 @@
 // Compares a cached page with several fresh renders. What differs between the renders is noise, and says nothing of
 // the cached copy. What they all agree on, the cached copy must have too.
-import { contentOf, itemsAt, randomListsIn, twinsOf } from './random-lists.ts';
+import { contentOf, isListItem, itemsAt, randomListsIn, twinsOf } from './random-lists.ts';
 import { around, compareText, type Excerpts } from './text.ts';
 import type { RenderTimes } from './time-words.ts';
 import { CODE, openingOf, type PageNode, PROSE, proseOf } from './tree.ts';
@@ -43,11 +43,9 @@ class Comparer {
   nodes(cached: PageNode, renders: readonly PageNode[]): Difference | undefined {
     if (renders.some(({ digest }) => digest === cached.digest)) return undefined;
     if (cached.tag === PROSE || cached.tag === CODE) {
-      const excerpts = compareText(
-        cached.text,
-        renders.map(({ text }) => text),
-        this.#times,
-      );
+      const texts = renders.map(({ text }) => text);
+      const { excerpts, randomShare } = compareText(cached.text, texts, this.#times);
+      if (cached.tag === PROSE) this.randomLength += randomShare * (texts[0]?.length ?? 0);
       return excerpts && { ...excerpts, isProse: cached.tag === PROSE };
     }
     // What a visitor reads is the more telling, so it comes first.
@@ -61,7 +59,7 @@ class Comparer {
   #attributes(cached: PageNode, renders: readonly PageNode[]): Difference | undefined {
     for (const name of Object.keys({ ...cached.attributes, ...renders[0]?.attributes })) {
       const values = renders.map(({ attributes }) => attributes[name] ?? '');
-      const excerpts = compareText(cached.attributes[name] ?? '', values, this.#times);
+      const { excerpts } = compareText(cached.attributes[name] ?? '', values, this.#times);
       if (!excerpts) continue;
       const inPlace = (value: string): string => `<${cached.tag} ${name}="${value}">`;
       return {
@@ -85,7 +83,9 @@ class Comparer {
 
     for (let place = 0; place < Math.max(cached.length, fresh.length); place++) {
       const [was, is] = [cached[place], fresh[place]];
-      if (!was || was.tag !== is?.tag) return unlike(was, is);
+      if (!was || was.tag !== is?.tag) {
+        return unlike(cached.length < fresh.length ? undefined : was, cached.length > fresh.length ? undefined : is);
+      }
       if (inRandomList.has(place)) continue;
       const difference = this.nodes(
         was,
@@ -108,7 +108,7 @@ class Comparer {
         this.awaitsDraws ||= isWorthWaiting;
         continue;
       }
-      const excerpts = compareText(text, twins, this.#times);
+      const { excerpts } = compareText(text, twins, this.#times);
       if (excerpts) return { ...excerpts, isProse: true };
     }
     return undefined;
@@ -119,14 +119,23 @@ class Comparer {
     if (new Set(renders.map((children) => children.map(({ tag }) => tag).join())).size === 1)
       return [cached, ...renders];
 
-    const kindOf = ({ tag, attributes }: PageNode): string => `${tag} ${attributes.id} ${attributes.class}`;
+    // An id or a class that only one render has is random, and says nothing of an element's kind.
+    const recurs = (name: string, { attributes }: PageNode): boolean =>
+      renders.filter((children) => children.some((child) => child.attributes[name] === attributes[name])).length > 1;
+    const nameKind = (node: PageNode): string =>
+      [node.tag, ...['id', 'class'].map((name) => recurs(name, node) && node.attributes[name])].join(' ');
+    const kinds = new Map([cached, ...renders].flat().map((node) => [node, nameKind(node)]));
+    const kindOf = (node: PageNode): string => kinds.get(node) as string;
     const counts = renders.map((children) => {
       const byKind = new Map<string, number>();
       for (const child of children) byKind.set(kindOf(child), (byKind.get(kindOf(child)) ?? 0) + 1);
       return byKind;
     });
-    const isSteady = (node: PageNode): boolean =>
-      counts.every((byKind) => byKind.has(kindOf(node)) && byKind.get(kindOf(node)) === counts[0]?.get(kindOf(node)));
+    const isSteady = (node: PageNode): boolean => {
+      const found = new Set(counts.map((byKind) => byKind.get(kindOf(node))));
+      // What no render has is a difference, unless it is an item that none has drawn.
+      return found.size === 1 && !(found.has(undefined) && isListItem(node));
+    };
     this.#noteRandom((renders[0] ?? []).filter((node) => !isSteady(node)));
     const byKind = (a: PageNode, b: PageNode): number => kindOf(a).localeCompare(kindOf(b));
     return [cached, ...renders].map((children) => children.filter(isSteady).sort(byKind));

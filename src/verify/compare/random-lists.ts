@@ -1,7 +1,9 @@
 // Finds the children of an element that are shuffled, or drawn at random, from how they differ between renders.
-import { linksOf, type PageNode, proseOf } from './tree.ts';
+import { linksOf, type PageNode, proseOf, textsOf } from './tree.ts';
 
 const ITEM_TAGS = new Set(['li', 'tr', 'a', 'img', 'figure', 'option', 'item', 'entry']);
+
+export const isListItem = ({ tag }: PageNode): boolean => ITEM_TAGS.has(tag);
 
 export interface RandomList {
   /** Among the element's children. */
@@ -20,17 +22,22 @@ export function randomListsIn(renders: readonly PageNode[][]): RandomList[] {
   const inEach = (place: number): PageNode[] => renders.map((children) => children[place] as PageNode);
   const varyingByTag = new Map<string, number[]>();
   for (const [place, { tag }] of (renders[0] ?? []).entries()) {
-    if (!varies(inEach(place), ({ digest }) => digest) || !varies(inEach(place), contentOf)) continue;
-    varyingByTag.set(tag, [...(varyingByTag.get(tag) ?? []), place]);
+    if (varies(inEach(place), ({ digest }) => digest)) varyingByTag.set(tag, [...(varyingByTag.get(tag) ?? []), place]);
   }
+  // Most are lone wrappers around some noise, and it would be slow to read all that is in each.
+  const candidates = [...varyingByTag.values()].filter(
+    (places) => places.length > 1 || places.some((place) => looksLikeAnItem(inEach(place))),
+  );
 
-  return [...varyingByTag].map(([tag, places]) => {
+  return candidates.map((varying) => {
+    const places = varying.filter((place) => varies(inEach(place), contentOf));
     const isShuffled = !varies(renders, (children) => itemsAt(children, places).join('\n'));
     if (isShuffled) return { places, isShuffled };
-    // A lone part that varies is more likely to hold a random list than to be an item of one.
-    const isItem = (place: number): boolean =>
-      ITEM_TAGS.has(tag) || places.length > 1 || varies(inEach(place), ({ attributes }) => attributes.class ?? '');
-    return { places: places.filter((place) => isItem(place) && haveLittleInCommon(inEach(place))), isShuffled };
+    const isDrawn = (place: number): boolean => {
+      const others = places.filter((other) => other !== place).flatMap(inEach);
+      return others.length > 0 ? isItemAmong(inEach(place), others) : isLoneItem(inEach(place));
+    };
+    return { places: places.filter(isDrawn), isShuffled };
   });
 }
 
@@ -53,10 +60,31 @@ function varies<Item>(items: readonly Item[], describe: (item: Item) => string):
   return new Set(items.map(describe)).size > 1;
 }
 
-/** Cards share words such as "Add to cart", but no link. */
-function haveLittleInCommon(nodes: readonly PageNode[]): boolean {
+const partsOf = (node: PageNode): string[] => [...textsOf(node), ...linksOf(node)];
+
+/**
+ * `nodes` are what each render has in one place. Cards share parts such as "Add to cart" or a category's link with
+ * their neighbours. A section that holds a random list has a steady part of its own, such as its heading.
+ */
+function isItemAmong(nodes: readonly PageNode[], neighbours: readonly PageNode[]): boolean {
+  const isShared = (part: string): boolean =>
+    neighbours.some((node) => textsOf(node).includes(part) || linksOf(node).includes(part));
+  if (!inAll(nodes.map(partsOf)).every(isShared)) return false;
+  return varies(nodes, (node) => linksOf(node).join(' ')) || haveFewWordsInCommon(nodes);
+}
+
+/** A lone part that varies is more likely to hold a random list than to be an item of one. */
+function looksLikeAnItem(nodes: readonly PageNode[]): boolean {
+  return nodes.some(isListItem) || varies(nodes, ({ attributes }) => attributes.class ?? '');
+}
+
+function isLoneItem(nodes: readonly PageNode[]): boolean {
+  if (!looksLikeAnItem(nodes)) return false;
   const links = nodes.map(linksOf);
-  if (links.every(({ length }) => length > 0)) return inAll(links).length === 0;
+  return links.every(({ length }) => length > 0) ? inAll(links).length === 0 : haveFewWordsInCommon(nodes);
+}
+
+function haveFewWordsInCommon(nodes: readonly PageNode[]): boolean {
   const words = nodes.map((node) => proseOf(node).split(' '));
   return inAll(words).length < (words[0]?.length ?? 0) / 2;
 }

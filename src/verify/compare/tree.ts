@@ -25,6 +25,27 @@ function textNode(tag: string, text: string): PageNode {
   return { tag, attributes: {}, children: [], text, digest: digestOf(tag, text) };
 }
 
+function close(node: PageNode): PageNode {
+  const digests = node.children.map(({ digest }) => digest);
+  return Object.assign(node, { digest: digestOf(node.tag, node.attributes, digests) });
+}
+
+/** In JSON, each key becomes an element, and so does each member of an array. */
+function parseData(body: string): PageNode {
+  function nodeOf(tag: string, value: unknown, depth: number): PageNode {
+    const children =
+      value && typeof value === 'object' && depth < MAX_DEPTH
+        ? Object.entries(value).map(([key, each]) => nodeOf(Array.isArray(value) ? 'item' : key, each, depth + 1))
+        : [textNode(PROSE, typeof value === 'string' ? value : JSON.stringify(value))];
+    return close({ tag, attributes: {}, children, text: '', digest: '' });
+  }
+  try {
+    return nodeOf('data', JSON.parse(body), 0);
+  } catch {
+    return textNode(CODE, body);
+  }
+}
+
 /** Comments and the amount of white space are left out, since no visitor sees them. */
 export function parsePage(body: string, contentType = ''): PageNode {
   const root: PageNode = { tag: 'page', attributes: {}, children: [], text: '', digest: '' };
@@ -37,11 +58,8 @@ export function parsePage(body: string, contentType = ''): PageNode {
     if (words) parent().children.push(textNode(CODE_ELEMENTS.has(parent().tag) ? CODE : PROSE, words));
     text = '';
   }
-  function close(node: PageNode): void {
-    node.digest = digestOf(node.tag, node.attributes, ...node.children.map(({ digest }) => digest));
-  }
 
-  if (!/html|xml/i.test(contentType)) root.children.push(textNode(CODE, body));
+  if (!/html|xml/i.test(contentType)) root.children.push(parseData(body));
   else {
     const handler = {
       onopentag(tag: string, attributes: Record<string, string>): void {
@@ -61,24 +79,26 @@ export function parsePage(body: string, contentType = ''): PageNode {
     new Parser(handler, { xmlMode: !/html/i.test(contentType) }).end(body);
     endText();
   }
-  close(root);
-  return root;
+  return close(root);
 }
 
-function* walk(node: PageNode): Generator<PageNode> {
-  yield node;
-  for (const child of node.children) yield* walk(child);
+/** Lists what `own` finds in a node and in all below it. Each level of a page asks again, so the lists are kept. */
+function gathering(own: (node: PageNode) => string | undefined): (node: PageNode) => string[] {
+  const known = new WeakMap<PageNode, string[]>();
+  return function gather(node): string[] {
+    const found = known.get(node) ?? [own(node) || [], ...node.children.map(gather)].flat();
+    known.set(node, found);
+    return found;
+  };
 }
 
-/** What a visitor reads in it. */
-export function proseOf(node: PageNode): string {
-  return [...walk(node)].flatMap(({ tag, text }) => (tag === PROSE ? text : [])).join(' ');
-}
+/** The pieces of text that a visitor reads in it. */
+export const textsOf = gathering(({ tag, text }) => (tag === PROSE ? text : undefined));
 
 /** Where its links and images lead, without their queries, which may hold nonces. */
-export function linksOf(node: PageNode): string[] {
-  return [...walk(node)].flatMap(({ attributes: { href, src } }) => (href ?? src)?.replace(/[?#].*/s, '') || []);
-}
+export const linksOf = gathering(({ attributes: { href, src } }) => (href ?? src)?.replace(/[?#].*/s, ''));
+
+export const proseOf = (node: PageNode): string => textsOf(node).join(' ');
 
 /** Such as `<link rel="stylesheet" href="…">`. */
 export function openingOf({ tag, attributes }: PageNode): string {
