@@ -50,7 +50,13 @@ function text(string $subject): string
 function act(string $action, string $slug, int $n): void
 {
     $post = get_page_by_path($slug, OBJECT, ['post', 'page']);
-    $comment = ['comment_post_ID' => $post->ID, 'comment_author' => "Reader $n", 'comment_content' => "Comment $n"];
+    $comment = [
+        'comment_post_ID' => $post->ID,
+        'comment_author' => "Reader $n",
+        // Without one, the avatar's host is drawn at random, and every render would differ.
+        'comment_author_email' => "reader-$n@example.com",
+        'comment_content' => "Comment $n",
+    ];
     switch ($action) {
         case 'edit the text':
             // Half are near the top, where lists show them too.

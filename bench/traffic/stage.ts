@@ -53,7 +53,9 @@ export async function startStage() {
       const { targets, sites } = await sidecar.status();
       return waiting > 0 || sites[0].warming > 0 || targets.some(({ backlog }: { backlog: number }) => backlog > 0);
     },
-    stop: () => Promise.all([sidecar, wp, ...Object.values(caches)].map((part) => part.stop())),
+    async stop(): Promise<void> {
+      for (const part of [sidecar, ...Object.values(caches), wp]) await part.stop();
+    },
   };
 }
 
