@@ -26,8 +26,9 @@ const SHARE_OF_SOME_READERS = 0.25;
 export function causeOf(event: ChangeEvent, about: About = {}): Cause {
   const { source, file, name, keys } = about;
   // Whichever editor a person used, their edits are one cause.
-  const writer = about.by && !name ? {} : { source, file };
-  return { ...kindOf(event, about), ...writer, name, keys };
+  const isByAPerson = about.by && !name;
+  const { text, share } = kindOf(event, about);
+  return isByAPerson ? { text, share, keys } : { text, share, source, file, name, keys };
 }
 
 export function causeOfManualPurge(purge: Purge): Cause {
