@@ -28,14 +28,15 @@ export function useOwner(options?: CachedSiteOptions) {
   beforeAll(async () => {
     const [site, browser] = await Promise.all([startCachedSite(options), startBrowser()]);
     await site.wp.php(`wp_update_user(['ID' => 1, 'display_name' => 'Ann']);`);
+    // Otherwise a script in wp-admin stores this setting, which every page reads, at a time of its own choosing.
+    await site.wp.php(`update_site_option('can_compress_scripts', 1);`);
     await site.settled();
     owner.site = site;
     ({ page: owner.dashboard, problems } = await signedInPage(browser, `${site.sidecar.url}/`));
     ({ page: owner.wordpress } = await openPage(browser, { hasTouch: true }));
     const cookies = (await site.wp.login()).cookie.split('; ').map((pair) => pair.split('='));
     await owner.wordpress.context().addCookies(cookies.map(([name, value]) => ({ name, value, url: site.url })));
-    // WordPress stores a setting of its own on the first visit.
-    await owner.wordpress.goto(`${site.url}/wp-admin/edit.php`, { waitUntil: 'networkidle' });
+    await owner.open('/wp-admin/edit.php');
     return () => Promise.all([browser.close(), site.stop()]);
   });
   afterEach(() => {

@@ -53,7 +53,7 @@ describe.each([
     );
     site.sidecar.reset();
     await site.wp.activate();
-    expect(site.sidecar.events()).toEqual([{ type: 'purge', tags: ['site'] }]);
+    expect(site.sidecar.events()).toEqual([{ type: 'site' }]);
   });
 });
 

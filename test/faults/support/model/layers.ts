@@ -83,6 +83,9 @@ export async function startLayers(seed: number) {
           if (origin === indexed) random.pick(nodes).get(random.pick(origin.pagesOf(recent())));
           random.pick(edits)(recent());
         }
+        // Both nodes hold these sections, often under different tags, and each is edited only once.
+        for (const node of nodes) for (const url of indexed.pagesOf(-section)) node.get(url);
+        if (section > 2) indexed.edit.tag(2 - section);
       }, STEP_MS);
       return async () => {
         clearInterval(timer);
