@@ -17,8 +17,9 @@ export function useOwner(options?: CachedSiteOptions) {
     command: (...args: string[]) => cli(args, owner.site.sidecar.env),
     /** Clicks a link or button in WordPress, and waits for the page that follows. */
     follow: (locator) => Promise.all([owner.wordpress.waitForEvent('load'), locator.click()]),
+    /** Its scripts are not run: their HTTPS check hangs for 10 s, and ends in a later test with this one's settings. */
     async siteHealth() {
-      const html = await (await owner.open('/wp-admin/site-health.php')).text();
+      const html = await (await owner.wordpress.request.get(`${owner.site.url}/wp-admin/site-health.php`)).text();
       const { site_status } = JSON.parse(html.match(/var SiteHealth = (.*);/)[1]);
       return site_status.direct.find(({ test }) => test === 'purge_sidecar');
     },
