@@ -1,7 +1,9 @@
 // Child processes and scratch folders for tests, benchmarks and the demo. Free of vitest, so that all three can use it.
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
+import { type EventEmitter, once } from 'node:events';
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -70,23 +72,36 @@ export function run(command: string, args: (string | number)[], options: SpawnOp
   return handle;
 }
 
-const portsGiven = new Set<number>();
-
 /** A port below the kernel's ephemeral range, so that no outgoing connection takes it while a server restarts. */
 export async function freePort(): Promise<number> {
   for (;;) {
-    const wanted = 12_000 + Math.floor(Math.random() * 20_000);
-    const port = await new Promise<number | undefined>((resolve) => {
-      const server = createServer().on('error', () => resolve(undefined));
-      server.listen(wanted, '127.0.0.1', () => {
-        const { port } = server.address() as AddressInfo;
-        server.close(() => resolve(port));
-      });
-    });
-    if (port && !portsGiven.has(port)) {
-      portsGiven.add(port);
-      return port;
-    }
+    const port = 12_000 + Math.floor(Math.random() * 20_000);
+    if ((await reserve(port)) && (await canListen(port))) return port;
+  }
+}
+
+/** Holds the UDP port of that number until this process ends, so that tests in parallel are never given the same one. */
+async function reserve(port: number): Promise<boolean> {
+  const socket = createSocket('udp4').unref().bind(port, '127.0.0.1');
+  const isOurs = await isListening(socket);
+  if (!isOurs) socket.close();
+  return isOurs;
+}
+
+async function canListen(port: number): Promise<boolean> {
+  const server = createServer().listen(port, '127.0.0.1');
+  const isFree = await isListening(server);
+  if (isFree) await once(server.close(), 'close');
+  return isFree;
+}
+
+async function isListening(socket: EventEmitter): Promise<boolean> {
+  try {
+    await once(socket, 'listening');
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return false;
+    throw error;
   }
 }
 
