@@ -1,4 +1,5 @@
 // From an edit in WordPress, through the plugin, Redis and the sidecar, to a receiver that checks signatures itself.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeAll, expect, test } from 'vitest';
 import { type Receiver, startReceiver } from '../support/receiver.ts';
 import { startRedis } from '../support/redis.ts';
@@ -19,9 +20,13 @@ beforeAll(async () => {
 });
 afterEach(() => expect(edge.refusals).toEqual([]));
 
-async function settle() {
+async function delivered() {
   const backlog = `return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`;
   await expect.poll(() => wp.php(backlog), { interval: 250 }).toBe(0);
+}
+
+async function settle() {
+  await delivered();
   await sidecar.drained();
 }
 
@@ -89,6 +94,9 @@ test('importing 500 posts ends in full batches, with no tag twice and no site fl
       $post = fn($n) => wp_insert_post(['post_title' => "Imported $n", 'post_status' => 'publish']);
       return array_map($post, range(1, 500));`);
     await wp.php(`define('DOING_CRON', true);`);
+    await delivered();
+    // A tag that is sent before its last change's window and minimum age have passed is rightly sent again.
+    await sleep(3 * Number(sidecar.env.BATCH_WINDOW_MS));
     await sidecar.admin(`${target}/resume`, {});
   };
   expect(await evictedBy(importPosts, ['/', '/feed/', UNRELATED])).toEqual(['/', '/feed/']);
