@@ -28,6 +28,7 @@ export function causeOf(event: ChangeEvent, about: About = {}): Cause {
   // Whichever editor a person used, their edits are one cause.
   const isByAPerson = about.by && !name;
   const { text, share } = kindOf(event, about);
+  // Spelt out, since this runs for every event and spreading objects is slower.
   return isByAPerson ? { text, share, keys } : { text, share, source, file, name, keys };
 }
 
