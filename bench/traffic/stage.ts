@@ -49,7 +49,7 @@ export async function startStage() {
       current.clear();
     },
     async isBusy(): Promise<boolean> {
-      const waiting = await wp.php(`return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`);
+      const waiting = await wp.eventsInOutbox();
       const { targets, sites } = await sidecar.status();
       return waiting > 0 || sites[0].warming > 0 || targets.some(({ backlog }: { backlog: number }) => backlog > 0);
     },

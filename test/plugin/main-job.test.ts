@@ -21,8 +21,7 @@ beforeAll(async () => {
 afterEach(() => expect(edge.refusals).toEqual([]));
 
 async function delivered() {
-  const backlog = `return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`;
-  await expect.poll(() => wp.php(backlog), { interval: 250 }).toBe(0);
+  await expect.poll(wp.eventsInOutbox, { interval: 250 }).toBe(0);
 }
 
 async function settle() {

@@ -40,8 +40,7 @@ export async function startCachedSite({ cache = 'varnish', settings, wordpress }
       }),
     /** Resolves once all that WordPress has changed has been purged. */
     async settled() {
-      const waiting = `return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`;
-      await until('an empty outbox', async () => (await wp.php(waiting)) === 0);
+      await until('an empty outbox', async () => (await wp.eventsInOutbox()) === 0);
       await site.sidecar.drained();
     },
     /** With the first settings, and these changes to them. */

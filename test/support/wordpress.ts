@@ -100,6 +100,10 @@ export async function startWordPress(options: WordPressOptions = {}) {
   /** A Cookie header for that user, and the REST nonce that goes with it. */
   const login = (user = 1): Promise<{ cookie: string; restNonce: string }> => php(`return test_log_in(${user});`);
 
+  /** How many changes the plugin has yet to deliver. */
+  const eventsInOutbox = (): Promise<number> =>
+    php(`return (new PurgeSidecar\\Delivery\\Outbox\\OutboxTable())->backlog()['events'];`);
+
   let admin: ReturnType<typeof login> | undefined;
   /** Calls the REST API as the administrator: `rest('POST', '/wp/v2/posts/1', { title: 'New' })`. */
   async function rest(method: string, route: string, payload?: unknown) {
@@ -148,6 +152,7 @@ export async function startWordPress(options: WordPressOptions = {}) {
     cli,
     rest,
     login,
+    eventsInOutbox,
     define,
     addMuPlugin,
     activate,
